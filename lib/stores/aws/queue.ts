@@ -6,6 +6,7 @@ import type { OutgoingMessage, Queue, ReceivedMessage } from '../queue.ts';
 import { type AwsOptions, awsFailure, clientConfig, lazily } from './client.ts';
 import { locateQueue, queueUrl } from './queue-address.ts';
 import { completeBatch, cutBatches, inTens, MAX_ENTRIES } from './queue-batches.ts';
+import { withNativeJson } from './queue-send.ts';
 import type * as Sdk from './sdk/sqs.ts';
 
 export interface QueueAttributes {
@@ -90,7 +91,8 @@ export function openSqsQueue(address: QueueAddress | string, options: AwsOptions
         call('send to', abortSignal, ({ sdk, client, QueueUrl }) =>
           completeBatch(
             batch.map(toEntry),
-            (Entries) => client.send(new sdk.SendMessageBatchCommand({ QueueUrl, Entries }), { abortSignal }),
+            (Entries) =>
+              client.send(withNativeJson(new sdk.SendMessageBatchCommand({ QueueUrl, Entries })), { abortSignal }),
             abortSignal,
           ),
         ),

@@ -99,6 +99,17 @@ test('an entry that keeps failing is thrown, and nothing of its group overtakes 
   expect(await openSqsQueue(arn).receive(10, 1)).toMatchObject([{ body: '1' }]);
 });
 
+test('a send is repeated whole after a reset, and thrown if SQS got another body', async () => {
+  const { arn } = await createQueue();
+  const { endpoint } = await faultyEndpoint(({ nth, text, forward }) =>
+    nth === 1 ? 'reset' : forward(text.replace('second', 'SECOND')),
+  );
+  const queue = openSqsQueue(arn, { endpoint });
+  await queue.send([{ body: 'first' }]);
+  expect(await openSqsQueue(arn).receive(10, 1)).toMatchObject([{ body: 'first' }]);
+  await expect(queue.send([{ body: 'second' }])).rejects.toThrow('Invalid MD5 checksum');
+});
+
 test('an acknowledgement that SQS blames on the sender is thrown at once', async () => {
   const { endpoint, calls } = await failingEntries(() => true, {
     SenderFault: true,
