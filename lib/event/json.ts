@@ -14,7 +14,7 @@ const BACKSLASH = 92;
 /** `JSON.parse` that keeps every digit, and the difference between `1` and `1.0`. Throws `SyntaxError`. */
 export function parseJson(text: string): Value {
   const { marked, count } = markExactNumbers(text);
-  if (count === 0) return JSON.parse(text);
+  if (marked === text) return JSON.parse(text);
   let value: Value;
   try {
     value = JSON.parse(marked);
@@ -75,6 +75,10 @@ function markExactNumbers(text: string): { marked: string; count: number } {
         marked += `${text.slice(copied, at)}"${NUMBER_MARK}${literal}"`;
         copied = at + literal.length;
         count++;
+      } else if (literal === '-0') {
+        // An integer has no negative zero.
+        marked += `${text.slice(copied, at)} `;
+        copied = at + 1;
       }
       at += literal.length;
     }

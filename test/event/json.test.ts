@@ -3,33 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { parseJson, stringifyFields, stringifyJson } from '../../lib/event/json.ts';
 import { compareNumbers, ExactNumber, float, integer, isInteger } from '../../lib/event/number.ts';
 import { Timestamp } from '../../lib/event/timestamp.ts';
+import { json } from '../support/json.ts';
 
 const seeded = { seed: 20261220, numRuns: 1000 };
-
-const number = fc.stringMatching(/^-?(0|[1-9]\d{0,25})(\.\d{1,22})?([eE][-+]?\d{1,3})?$/).filter((it) => it !== '-0');
-const tricky = fc.constantFrom('1.0', ':1.0,', '"', '\\', '\\"', '[9007199254740993]', '__proto__', '\ud800', '\uffff');
-const string = fc.array(fc.oneof(tricky, fc.string({ unit: 'binary' }))).map((it) => JSON.stringify(it.join('')));
-const { json } = fc.letrec((tie) => ({
-  json: fc.oneof(
-    { depthSize: 'small' },
-    number,
-    string,
-    fc.constantFrom('true', 'false', 'null'),
-    tie('list'),
-    tie('object'),
-  ),
-  list: fc.array(tie('json')).map((items) => `[${items.join(',')}]`),
-  // JavaScript moves keys that are integers to the front.
-  object: fc
-    .uniqueArray(
-      fc.tuple(
-        string.filter((key) => !/^"\d+"$/.test(key)),
-        tie('json'),
-      ),
-      { selector: ([key]) => key },
-    )
-    .map((pairs) => `{${pairs.map((pair) => pair.join(':')).join(',')}}`),
-}));
 
 describe('exact JSON', () => {
   test('any document is written back as it was read', async () => {
@@ -78,6 +54,11 @@ describe('exact JSON', () => {
       new ExactNumber('9007199254740993'),
       new ExactNumber('1.0'),
     ]);
+  });
+
+  test('the integer -0 is zero, and the float keeps its sign', () => {
+    expect(parseJson('[-0,"-0",-0.0]')).toEqual([0, '-0', new ExactNumber('-0.0')]);
+    expect(parseJson('-0')).toBe(0);
   });
 
   test('a field named __proto__ is a field', () => {
