@@ -1,6 +1,7 @@
 import type { Value } from '../event/value.ts';
 import { OptionError } from '../pipeline/option.ts';
 import type { Logger } from '../telemetry/logger.ts';
+import { release } from '../text/release.ts';
 import { readHeaders, readQuery } from './credentials.ts';
 import { ElasticsearchError } from './errors.ts';
 import { type Address, absolutePath, readHosts } from './hosts.ts';
@@ -173,7 +174,9 @@ export async function createConnection(settings: ConnectionSettings, context: Co
     nodes,
     async request<Body>(request: Request): Promise<Reply<Body>> {
       const [reply, what] = await perform(request);
-      return { ...reply, body: readJson(reply, what) as Body };
+      const body = readJson(reply, what, request.parse) as Body;
+      release(reply.body);
+      return { ...reply, body };
     },
     requestRaw: async (request) => (await perform(request))[0],
     info(signal) {

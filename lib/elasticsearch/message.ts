@@ -1,9 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { gzipSync, unzipSync } from 'node:zlib';
-import { parseIfJson, stringifyJson } from '../event/json.ts';
+import { parseIfJson, parseJson, stringifyJson } from '../event/json.ts';
 import { isFields, type Value } from '../event/value.ts';
 import { describeError, ElasticsearchError } from './errors.ts';
 import type { Answer } from './node.ts';
+import { findUnreadableHit, withoutComments } from './stored-json.ts';
 
 /** Below this, gzip costs more than it saves. */
 const MIN_COMPRESSED = 256;
@@ -26,6 +27,8 @@ export interface Request {
   readonly allow?: readonly number[];
   /** False for a request that must not be sent twice, such as the next page of a scroll. */
   readonly repeatable?: boolean;
+  /** Reads the reply's JSON in place of `parseJson`. Throws `SyntaxError`. */
+  readonly parse?: (bytes: Buffer) => unknown;
   /** Seconds, in place of the connection's. */
   readonly timeout?: number;
   readonly signal?: AbortSignal;
@@ -64,7 +67,7 @@ export function encodeBody(request: Request, level: number): { headers: Record<s
   const plain = request.body;
   let body = Buffer.isBuffer(plain) ? plain : Buffer.from(typeof plain === 'string' ? plain : stringifyJson(plain));
   if (level > 0 && body.length >= MIN_COMPRESSED) {
-    body = gzipSync(body, { level, chunkSize: Math.max(ZLIB_CHUNK, body.length >> 2) });
+    body = gzipSync(body, { level, chunkSize: Math.max(ZLIB_CHUNK, body.length >> 1) });
     headers['content-encoding'] = 'gzip';
   }
   headers['content-type'] = request.contentType ?? 'application/json';
@@ -90,10 +93,25 @@ export function readAnswer({ status, headers, bytes }: Answer, request: Request,
 }
 
 /** An empty body is null. Throws `ElasticsearchError`. */
-export function readJson({ status, body }: Reply<Buffer>, what: string): Value {
-  const value = body.length === 0 ? null : parseIfJson(body.toString());
+export function readJson({ status, body }: Reply<Buffer>, what: string, parse?: Request['parse']): Value {
+  const attempt = (bytes: Buffer): Value | undefined => {
+    try {
+      return parse === undefined ? parseJson(bytes.toString()) : (parse(bytes) as Value);
+    } catch (error) {
+      if (error instanceof SyntaxError) return undefined;
+      throw error;
+    }
+  };
+  const given = body.length === 0 ? null : attempt(body);
+  if (given !== undefined) return given;
+  const clean = withoutComments(body);
+  const value = attempt(clean);
   if (value !== undefined) return value;
-  const message = `${what} with status ${status} and a body that is not JSON. Check that the host is Elasticsearch.`;
+  const hit = findUnreadableHit(clean);
+  const advice = hit
+    ? `The document ${hit} is not stored as JSON in UTF-8. Index it again, or leave it out of the query.`
+    : 'Check that the host is Elasticsearch.';
+  const message = `${what} with status ${status} and a body that is not JSON. ${advice}`;
   throw new ElasticsearchError(message, { kind: 'garbled', status });
 }
 

@@ -2,6 +2,7 @@ import http, { type ClientRequest, type IncomingHttpHeaders, type RequestOptions
 import type { Readable } from 'node:stream';
 // The package's index would also load undici and OpenTelemetry.
 import HttpConnection from '@elastic/transport/lib/connection/HttpConnection.js';
+import { release } from '../text/release.ts';
 import { type Address, readProxy } from './hosts.ts';
 import type { ConnectionSettings } from './settings.ts';
 import { createAgent, proxyHeaders } from './sockets.ts';
@@ -107,6 +108,9 @@ function readAll(stream: Readable): Promise<Buffer> {
     const chunks: Buffer[] = [];
     stream.on('data', (chunk) => chunks.push(chunk));
     stream.on('error', () => reject(new Error('the connection closed in the middle of the reply')));
-    stream.on('end', () => resolve(Buffer.concat(chunks)));
+    stream.on('end', () => {
+      resolve(Buffer.concat(chunks));
+      chunks.forEach(release);
+    });
   });
 }

@@ -62,6 +62,15 @@ describe('DSL', () => {
     expect(out.map(({ tags }) => tags)).toEqual([['hit'], ['hit'], undefined, ['hit']]);
   });
 
+  test('a document with a byte order mark and a comment fails no lookup', async () => {
+    const own = uniqueName('saved');
+    await adminClient().put(`${own}/_doc/1?refresh`, '\ufeff{"key":"a", /* why */ "name":"saved"}');
+    const { out } = await runFilters(filter(byKey.replace(index, own)), [{ key: 'a' }, { key: 'b' }]);
+    await adminClient().delete(own);
+    expect(out).toMatchObject([{ name: 'saved' }, { key: 'b' }]);
+    expect(out.map(({ tags }) => tags)).toEqual([undefined, undefined]);
+  });
+
   test('aggregations, and comparisons with a value', async () => {
     const body =
       '{"size":0,"query":{"query_string":{"query":"n:>=%{low} AND n:<%{high}"}},"aggs":{"total":{"sum":{"field":"n"}}}}';
