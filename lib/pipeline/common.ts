@@ -67,8 +67,10 @@ export const commonUnsupported: Readonly<Record<keyof Registry, Readonly<Record<
   codec: {},
 };
 
-export function inputDecorator(options: OptionsOf<typeof commonOptions.input>): (event: Event) => void {
+/** Undefined if there is nothing to add. */
+export function inputDecorator(options: OptionsOf<typeof commonOptions.input>): ((event: Event) => void) | undefined {
   const { type, add_field: fields, tags } = options;
+  if (type === undefined && fields.length + tags.length === 0) return undefined;
   return (event) => {
     if (type !== undefined && event.fields.type === undefined) event.fields.type = type;
     for (const [field, values] of fields) addField(event, field(event), values);

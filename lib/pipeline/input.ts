@@ -1,4 +1,5 @@
 import type { Event, Provenance } from '../event/event.ts';
+import type { ReadEvent } from '../event/unparsed.ts';
 import type { Fields } from '../event/value.ts';
 import type { OptionDeclarations } from './option.ts';
 import type { PluginDeclaration, PluginInstance, QueueAddress } from './plugin.ts';
@@ -33,6 +34,7 @@ export interface ReadRun {
 }
 
 export interface PollRun extends ReadRun {
+  send(events: readonly ReadEvent[], provenance?: Provenance): Promise<void>;
   /** Stored before the first send, and the same until a poll returns `finished`. */
   readonly id: string;
   /** What was last saved. Its shape and version are the input's own. */

@@ -79,6 +79,8 @@ export interface LoadedInput {
   readonly input: Input;
   /** Applies `type`, `tags` and `add_field`. */
   decorate(event: Event): void;
+  /** Whether it has any of those. */
+  readonly decorates: boolean;
 }
 
 export interface LoadedOutput {

@@ -19,10 +19,11 @@ export async function buildInputs(nodes: readonly PluginNode[], loading: Loading
     const input = requireInstance(built, loading);
     if (built === undefined || input === undefined) continue;
     const apply = inputDecorator(built.options as OptionsOf<typeof commonOptions.input>);
+    const decorates = apply !== undefined;
     let hasLogged = false;
     const decorate: LoadedInput['decorate'] = (event) => {
       try {
-        apply(event);
+        apply?.(event);
       } catch (error) {
         event.tag('_add_field_error');
         if (!hasLogged)
@@ -32,7 +33,7 @@ export async function buildInputs(nodes: readonly PluginNode[], loading: Loading
         hasLogged = true;
       }
     };
-    inputs.push({ name: built.use.name, type: node.name, position: node.position, input, decorate });
+    inputs.push({ name: built.use.name, type: node.name, position: node.position, input, decorate, decorates });
   }
   return inputs;
 }

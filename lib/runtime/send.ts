@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import type { Event, Provenance } from '../event/event.ts';
+import type { Provenance } from '../event/event.ts';
+import type { ReadEvent } from '../event/unparsed.ts';
 import type { OutgoingMessage } from '../stores/queue.ts';
 import type { PipelineRef, Stores } from '../stores/stores.ts';
 import type { Logger } from '../telemetry/logger.ts';
 import type { Meter } from '../telemetry/meter.ts';
+import { release } from '../text/release.ts';
 import type { NewLetter } from './dead-letters/letter.ts';
 import { writeDeadLetters } from './dead-letters/write.ts';
 import { MAX_BODY_BYTES, MAX_EVENTS_PER_MESSAGE, MESSAGE_TARGET_BYTES } from './limits.ts';
@@ -20,7 +22,7 @@ export interface SenderOptions {
 }
 
 /** Resolves once every event is queued, or dead-lettered for being past a limit. After a throw, any may be. */
-export type Send = (events: readonly Event[], provenance?: Provenance, signal?: AbortSignal) => Promise<void>;
+export type Send = (events: readonly ReadEvent[], provenance?: Provenance, signal?: AbortSignal) => Promise<void>;
 
 export function createSender(options: SenderOptions): Send {
   return (events, provenance, signal) => enqueue(events, { provenance }, options, signal);
@@ -28,7 +30,7 @@ export function createSender(options: SenderOptions): Send {
 
 /** As `Send`, also for events that are part of the way through the pipeline. */
 export async function enqueue(
-  events: readonly Event[],
+  events: readonly ReadEvent[],
   envelope: Envelope,
   options: SenderOptions,
   signal?: AbortSignal,
@@ -48,6 +50,8 @@ export async function enqueue(
       const payload = randomUUID();
       await stores.objects.put(payloadKey(pipeline.id, payload), data, signal);
       body = writeBody({ ...header, payload });
+    } else {
+      release(data);
     }
     messages.push(ownMessage(body));
   }
@@ -62,7 +66,7 @@ export function ownMessage(body: string): OutgoingMessage {
   return { body, groupId: 'events', deduplicationId: randomUUID() };
 }
 
-function pack(events: readonly Event[], envelope: Envelope): { groups: string[][]; refused: NewLetter[] } {
+function pack(events: readonly ReadEvent[], envelope: Envelope): { groups: string[][]; refused: NewLetter[] } {
   const groups: string[][] = [];
   const refused: NewLetter[] = [];
   let group: string[] = [];

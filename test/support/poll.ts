@@ -1,5 +1,6 @@
 import { onTestFinished } from 'vitest';
 import type { Event } from '../../lib/event/event.ts';
+import { decodeRecord, encodeRecord } from '../../lib/runtime/message/record.ts';
 import { type PollRequest, runPoll } from '../../lib/runtime/poll/index.ts';
 import { readSettings } from '../../lib/settings/settings.ts';
 import { openLocalStores } from '../../lib/stores/local/index.ts';
@@ -40,7 +41,9 @@ export async function pollerFor(inputs: string, { stores, ...options }: TestOpti
       trigger: 'schedule',
       stores: own,
       settings: readSettings(entries.map(([name, value]) => ({ name, value, from: 'test' }))),
-      async send(page) {
+      async send(read) {
+        // As `process` gets them.
+        const page = read.map((event) => decodeRecord(encodeRecord(event).line));
         for (const event of page) for (const list of [events, sent]) list.push(event);
         sends++;
         await afterSend?.(page);

@@ -1,7 +1,9 @@
 import { Event } from '../../event/event.ts';
 import { type Field, FieldError } from '../../event/field.ts';
 import { stringifyJson } from '../../event/json.ts';
+import { type ReadEvent, UnparsedDocument } from '../../event/unparsed.ts';
 import { cloneValue, describeType, type Fields, getKey, isFields, setKey } from '../../event/value.ts';
+import type { Hit } from './dsl/search.ts';
 import type { Session } from './session.ts';
 
 export interface Shape {
@@ -10,6 +12,21 @@ export interface Shape {
 }
 
 const FAILURE_TAG = '_elasticsearch_input_failure';
+
+/** Leaves the document unparsed if its fields go on as they are. */
+export function hitToEvent(session: Pick<Session, 'log' | 'meter'>, shape: Shape, id: string, hit: Hit): ReadEvent {
+  const { target, docinfo } = shape;
+  const given = hit._source;
+  const leavesFields = docinfo === undefined || (docinfo.target.inMetadata && !docinfo.keys.includes('_source'));
+  if (given instanceof UnparsedDocument && target === undefined && leavesFields) {
+    const holder = new Event(id, {});
+    if (docinfo !== undefined) addDocinfo(holder, docinfo, hit as unknown as Fields);
+    const event = given.toEvent(id, holder.metadata);
+    if (event !== undefined) return event;
+  }
+  const original = (given instanceof UnparsedDocument ? { ...hit, _source: given.parse() } : hit) as unknown as Fields;
+  return toEvent(session, shape, id, (original._source ?? {}) as Fields, original);
+}
 
 /** `original` is the whole hit or row: the source of docinfo, and what a failure event holds. */
 export function toEvent(

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Connection } from '../../elasticsearch/connection.ts';
 import type { ClusterInfo } from '../../elasticsearch/info.ts';
-import type { Event } from '../../event/event.ts';
+import type { ReadEvent } from '../../event/unparsed.ts';
 import type { Fields } from '../../event/value.ts';
 import type { PollRun } from '../../pipeline/input.ts';
 import type { Logger } from '../../telemetry/logger.ts';
@@ -43,7 +43,7 @@ export interface Session extends Surroundings {
    * Sends a page, and saves the change once the queue has this page and all before it. It returns when the page
    * before is saved, so that the next is prepared while this one travels. After a failure nothing more is saved.
    */
-  deliver(events: readonly Event[], change: Partial<InputState>): Promise<void>;
+  deliver(events: readonly ReadEvent[], change: Partial<InputState>): Promise<void>;
   /** The change that sets `place`. */
   at(place: Fields): Partial<InputState>;
   expect(remaining: number): void;

@@ -1,3 +1,5 @@
+import { release } from '../../text/release.ts';
+
 // SQS carries text and bills by size, so five characters for four bytes saves 6% against base64.
 // The alphabet has nothing that JSON or XML would escape on the way. It is part of the message format.
 const ALPHABET = Buffer.from('0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%()*+,-./:;=?@[]^_{}');
@@ -6,24 +8,33 @@ ALPHABET.forEach((character, digit) => {
   DIGITS[character] = digit;
 });
 
+const PAIR = 85 * 85;
+/** The two characters of each number under that. Made on first use, as most functions only decode. */
+let pairs: Uint16Array | undefined;
+
 /** Pads with zeros to a multiple of four bytes. */
 export function encodeBase85(bytes: Uint8Array): string {
+  pairs ??= Uint16Array.from(
+    { length: PAIR },
+    (_, value) => ((ALPHABET[(value / 85) | 0] as number) << 8) | (ALPHABET[value % 85] as number),
+  );
+  const table = pairs;
   const words = Math.ceil(bytes.length / 4);
-  const padded = new Uint8Array(words * 4);
-  padded.set(bytes);
-  const view = new DataView(padded.buffer);
   const text = Buffer.allocUnsafe(words * 5);
-  for (let word = 0; word < words; word++) {
-    const value = view.getUint32(word * 4);
-    let rest = (value / 85) | 0;
-    text[word * 5 + 4] = ALPHABET[value - rest * 85] as number;
-    for (let place = 3; place >= 0; place--) {
-      const next = (rest / 85) | 0;
-      text[word * 5 + place] = ALPHABET[rest - next * 85] as number;
-      rest = next;
-    }
+  // In place: the bytes begin a fifth of the way in, so the writing never catches up with the reading.
+  text.fill(0, words + bytes.length).set(bytes, words);
+  const view = new DataView(text.buffer, text.byteOffset, text.length);
+  for (let word = 0, at = 0; word < words; word++, at += 5) {
+    const value = view.getUint32(words + word * 4);
+    const high = (value / PAIR) | 0;
+    const first = (high / PAIR) | 0;
+    view.setUint8(at, ALPHABET[first] as number);
+    view.setUint16(at + 1, table[high - first * PAIR] as number);
+    view.setUint16(at + 3, table[(value - Math.imul(high, PAIR)) | 0] as number);
   }
-  return text.toString('latin1');
+  const written = text.toString('latin1');
+  release(text);
+  return written;
 }
 
 /** Any text gives some bytes, so the caller needs a checksum. */

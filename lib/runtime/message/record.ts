@@ -2,6 +2,7 @@ import { Event } from '../../event/event.ts';
 import { parseJson, stringifyFields, stringifyJson } from '../../event/json.ts';
 import { ExactNumber } from '../../event/number.ts';
 import { Timestamp } from '../../event/timestamp.ts';
+import { type ReadEvent, UnparsedEvent } from '../../event/unparsed.ts';
 import { type Fields, getKey, isFields, setKey, type Value } from '../../event/value.ts';
 import { type LimitBreach, MAX_EVENT_BYTES, MAX_EVENT_DEPTH, TOO_DEEP, tooLarge } from '../limits.ts';
 
@@ -25,7 +26,22 @@ interface Survey {
   tooDeep: boolean;
 }
 
-export function encodeRecord({ id, fields, metadata }: Event): EncodedRecord {
+export function encodeRecord(event: ReadEvent): EncodedRecord {
+  if (!(event instanceof UnparsedEvent)) return encodeParsed(event);
+  // The limits are on the event, and not on how its JSON was spelt.
+  return encodeUnparsed(event) ?? encodeParsed(event.parse());
+}
+
+function encodeUnparsed({ id, fields, metadata }: UnparsedEvent): EncodedRecord | undefined {
+  const survey: Survey = { exact: fields.isExact, tooDeep: false };
+  if (findTimes(metadata, 2, survey) !== undefined || survey.tooDeep) return undefined;
+  const rest = hasKeys(metadata) ? `,"metadata":${stringifyJson(metadata)}}` : '}';
+  const start = `${survey.exact ? `${EXACT}true,` : '{'}"id":${JSON.stringify(id)},"fields":`;
+  const bytes = Buffer.byteLength(start + rest) + fields.bytes;
+  return bytes > MAX_EVENT_BYTES ? undefined : { line: start + fields.text + rest, bytes, breach: undefined };
+}
+
+function encodeParsed({ id, fields, metadata }: Event): EncodedRecord {
   const survey: Survey = { exact: false, tooDeep: false };
   const inFields = findTimes(fields, 1, survey, '@timestamp');
   const inMetadata = findTimes(metadata, 2, survey);

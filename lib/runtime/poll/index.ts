@@ -1,4 +1,5 @@
-import type { Event, Provenance } from '../../event/event.ts';
+import type { Provenance } from '../../event/event.ts';
+import { parsed, type ReadEvent } from '../../event/unparsed.ts';
 import { IncompleteRead, type PolledInput, type PollRun } from '../../pipeline/input.ts';
 import type { LoadedInput } from '../../pipeline/pipeline.ts';
 import type { Settings } from '../../settings/settings.ts';
@@ -21,7 +22,7 @@ export interface PollRequest extends Occasion {
   readonly inputs: readonly LoadedInput[];
   readonly stores: Stores;
   readonly settings: Settings;
-  send(events: readonly Event[], provenance: Provenance | undefined, signal: AbortSignal): Promise<void>;
+  send(events: readonly ReadEvent[], provenance: Provenance | undefined, signal: AbortSignal): Promise<void>;
   /** Ends the poll at once. The page under way is read again by the next. */
   readonly signal: AbortSignal;
   /** Undefined in a local run. */
@@ -121,8 +122,9 @@ async function readUnder(lease: Lease, request: PollRequest, millisLeft: () => n
     progress: isLocal ? progressReporter(log) : () => {},
     async send(events, provenance) {
       signal.throwIfAborted();
-      for (const event of events) loaded.decorate(event);
-      await request.send(events, provenance, signal);
+      const decorated = loaded.decorates ? events.map(parsed) : undefined;
+      for (const event of decorated ?? []) loaded.decorate(event);
+      await request.send(decorated ?? events, provenance, signal);
       read += events.length;
       meter.count('read', events.length);
       inputMeter.count('out', events.length);

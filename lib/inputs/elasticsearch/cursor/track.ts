@@ -1,5 +1,5 @@
-import type { Event } from '../../../event/event.ts';
 import { Timestamp } from '../../../event/timestamp.ts';
+import type { ReadEvent } from '../../../event/unparsed.ts';
 import type { Fields } from '../../../event/value.ts';
 import { countUpTo } from '../dsl/search.ts';
 import type { Outcome, Session } from '../session.ts';
@@ -40,7 +40,7 @@ export interface Followed {
 }
 
 export interface EventSource<R extends Row> extends Source<R> {
-  events(rows: readonly R[]): Event[];
+  events(rows: readonly R[]): ReadEvent[];
 }
 
 const MAX_LACKING = 10_000;

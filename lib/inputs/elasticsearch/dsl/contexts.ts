@@ -1,5 +1,6 @@
 import type { Fields, Value } from '../../../event/value.ts';
 import type { Session } from '../session.ts';
+import { parsePage } from './page.ts';
 import { type Hit, post, requireWhole, type SearchReply, WHOLE_RESULTS } from './search.ts';
 
 export interface Paging {
@@ -54,7 +55,7 @@ async function openPointInTime(session: Session, paging: Paging, scan: Scan): Pr
       return async () => {
         const pit = { id, keep_alive: paging.keepAlive };
         const body = { ...base, pit, sort, search_after: after, track_total_hits: counts };
-        const reply = await post(session, { path: '/_search', query: WHOLE_RESULTS, body, signal });
+        const reply = await post(session, { path: '/_search', query: WHOLE_RESULTS, body, signal, parse: parsePage });
         id = reply.pit_id ?? id;
         const page = pageOf(reply);
         after = page.hits.at(-1)?.sort;
@@ -81,7 +82,7 @@ function openScrolls(session: Session, paging: Paging, scan: Scan): SearchContex
         ? { path, query: { ...WHOLE_RESULTS, scroll }, body: { ...base, sort: scan.sort, track_total_hits: undefined } }
         : { path: '/_search/scroll', body: { scroll, scroll_id: ids[slice] } };
     const isFirst = ids[slice] === undefined;
-    const reply = await post(session, { ...request, repeatable: isFirst });
+    const reply = await post(session, { ...request, repeatable: isFirst, parse: parsePage });
     ids[slice] = reply._scroll_id ?? ids[slice];
     return { ...pageOf(reply), total: isFirst ? reply.hits.total?.value : undefined };
   }

@@ -1,15 +1,16 @@
 import { describeError, ElasticsearchError } from '../../../elasticsearch/errors.ts';
 import type { Request } from '../../../elasticsearch/message.ts';
+import type { UnparsedDocument } from '../../../event/unparsed.ts';
 import type { Fields, Value } from '../../../event/value.ts';
 import type { Session } from '../session.ts';
 
-export type Hit = Fields & {
+export interface Hit {
   readonly _index: string;
   readonly _id: string;
   readonly _routing?: string;
-  readonly _source?: Fields;
   readonly sort: Value[];
-};
+  _source?: UnparsedDocument | Fields | null;
+}
 
 export interface SearchReply {
   readonly hits: { readonly hits: Hit[]; readonly total?: { readonly value: number } };

@@ -4,7 +4,7 @@ import { sortBy } from '../cursor/field.ts';
 import type { Row } from '../cursor/follow.ts';
 import type { EventSource, Followed } from '../cursor/track.ts';
 import { compareValues, valueOfRow } from '../cursor/values.ts';
-import { type Shape, toEvent } from '../events.ts';
+import { hitToEvent, type Shape } from '../events.ts';
 import type { Session } from '../session.ts';
 import type { Paging } from './contexts.ts';
 import { type DslQuery, withPresent } from './query.ts';
@@ -61,7 +61,6 @@ export function hitSource(
       return { count: hits.total?.value ?? 0, weight: Number((aggregations?.weight as Fields | undefined)?.value) };
     },
     mark: (row) => digest(...partsOf(row)).slice(0, 11),
-    events: (rows) =>
-      rows.map((row) => toEvent(session, shape, session.run.identify(...partsOf(row)), row.hit._source ?? {}, row.hit)),
+    events: (rows) => rows.map((row) => hitToEvent(session, shape, session.run.identify(...partsOf(row)), row.hit)),
   };
 }

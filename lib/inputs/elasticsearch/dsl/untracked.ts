@@ -1,6 +1,6 @@
 import { stringifyJson } from '../../../event/json.ts';
 import type { Value } from '../../../event/value.ts';
-import { type Shape, toEvent } from '../events.ts';
+import { hitToEvent, type Shape } from '../events.ts';
 import type { Outcome, Session } from '../session.ts';
 import type { Paging, Scan } from './contexts.ts';
 import type { DslQuery } from './query.ts';
@@ -41,7 +41,7 @@ export async function readHits(session: Session, { query, paging, shape }: Plan)
   for await (const { items, more } of scanHits(session, { ...paging, api }, scan, (hit) => hit, compare)) {
     const events = items.map((hit) => {
       const id = run.identify('hit', hit._index, hit._routing ?? '', hit._id, String(hit.sort[own.length]), run.id);
-      return toEvent(session, shape, id, hit._source ?? {}, hit);
+      return hitToEvent(session, shape, id, hit);
     });
     const last = items.at(-1);
     if (last !== undefined) await session.deliver(events, session.at({ after: keyOf(last) }));

@@ -151,6 +151,31 @@ test('hits become events with exact values, docinfo and decoration, or failure e
   expect(await metadata('ecs_compatibility => disabled')).toEqual(info);
 });
 
+describe.each(['search_after', 'scroll'])('with %s, a document that was indexed from a saved file', (api) => {
+  async function readAfter(saved) {
+    const index = await indexWith({}, [{ n: 0 }], { shards: 1 });
+    await adminClient().put(`${index}/_doc/odd`, saved);
+    await add(index, [{ n: 2 }]);
+    return reading(`index => "${index}" search_api => ${api} size => 1 tracking_field => "n"`);
+  }
+
+  test.each([
+    '\ufeff{"n":1,"price":1.50,"url":"http://a/*"}\r\n',
+    '{\r\n  "n": 1, // the "first\r\n  "price": /* net */ 1.50,\r\n  "url": "http://a/*"\r\n}\r\n',
+  ])('is read as a clean one: %j', async (saved) => {
+    const { events } = await (await readAfter(saved)).poll();
+    expect(numbers({ events })).toEqual([0, 1, 2]);
+    expect(stringifyJson(events[1].fields)).toContain('{"n":1,"price":1.50,"url":"http://a/*",');
+  });
+
+  test('is named if it cannot be read, and the cursor stays before it', async () => {
+    const { poll, sent, stores } = await readAfter(Buffer.from('{"n":1}', 'utf16le').toString());
+    await expect(poll()).rejects.toThrow(/The document "odd" of "input[^"]+" is not stored as JSON in UTF-8/);
+    expect(numbers({ events: sent }).filter((n) => n > 0)).toEqual([]);
+    expect(Number((await listCursors(stores, 'main'))[0].value ?? 0)).toBe(0);
+  });
+});
+
 test('an aggregation is one event for each run, and a composite one is paged to its end', async () => {
   const index = await indexWith({ t: 'date' }, tied);
   const options = (aggs: object) =>
