@@ -1,5 +1,6 @@
 import { runPoll } from '../lib/runtime/poll/index.ts';
 import { createSender } from '../lib/runtime/send.ts';
+import { createBallast } from './ballast.ts';
 import { openEnvironment } from './environment.ts';
 import { hostOpener } from './host.ts';
 import type { Bundle } from './manifest.ts';
@@ -17,6 +18,7 @@ export function createHandler(bundle: Bundle): Handler<PollEvent | null, Awaited
   const open = hostOpener(bundle, environment);
   const { log, meter } = environment;
   const { pipeline } = bundle.manifest;
+  const addBallast = createBallast();
   return withMiddleware(environment, async (event, invocation) => {
     const stores = environment.stores(invocation);
     const { settings, host } = await open(stores);
@@ -27,6 +29,7 @@ export function createHandler(bundle: Bundle): Handler<PollEvent | null, Awaited
       const names = inputs.map(({ name }) => JSON.stringify(name)).join(', ');
       throw new Error(`Nothing was polled. Invoke this function with {"input": NAME}, where NAME is one of ${names}.`);
     }
+    const send = createSender({ stores, pipeline, log, meter });
     return runPoll({
       pipeline,
       input,
@@ -35,7 +38,10 @@ export function createHandler(bundle: Bundle): Handler<PollEvent | null, Awaited
       tick: Date.parse(event?.scheduledAt ?? '') || undefined,
       stores,
       settings,
-      send: createSender({ stores, pipeline, log, meter }),
+      send(events, ...rest) {
+        addBallast(events.length);
+        return send(events, ...rest);
+      },
       signal: invocation.deadline,
       remainingMillis: () => invocation.getRemainingTimeInMillis(),
       log,
