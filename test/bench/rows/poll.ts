@@ -10,7 +10,7 @@ import { billedRequests, drain } from '../queue.ts';
 import { scratchFile } from '../scratch.ts';
 import { packageBaseline, packageDefault } from '../service.ts';
 
-const DOCUMENTS = 30_000;
+const DOCUMENTS = 100_000;
 const ONE_TO_A_MESSAGE = 300_000;
 const MOST_REQUESTS = 10_000;
 
@@ -47,7 +47,7 @@ export async function poll(): Promise<Section> {
   const tick = scratchFile('tick.json', '{}');
   let last: { calls: Call[]; bodies: string[] };
   const rates = await interleave(
-    { warmUp: 3, rounds: 5 },
+    { warmUp: 2, rounds: 7 },
     async () => {
       for (const { name } of await state.list(cursors)) await state.delete({ ...cursors, name });
       const { wall, results, calls } = await packaged.invoke(tick);

@@ -7,7 +7,8 @@ import { barePayloadsFor, messagesFor, payloadsFor } from '../messages.ts';
 import { packageBaseline, packageService, pipelineTo } from '../service.ts';
 import { startSink } from '../sink.ts';
 
-const EVENTS = 10_000;
+/** Enough for each round to have its share of full garbage collections, which a median would otherwise leave out. */
+const EVENTS = 30_000;
 const STREAM = { type: 'logs', dataset: 'generic', namespace: 'default' };
 
 /** What the Apache filters make of line `n`, worked out without them. */
@@ -26,7 +27,7 @@ async function measure(apache: boolean): Promise<number[]> {
   await using packaged = startFunction(await service.bundle('process'));
   await using bare = startFunction(await packageBaseline('process', { MATCH: String(apache) }));
   const millis = await interleave(
-    { warmUp: 5, rounds: 15 },
+    { warmUp: 2, rounds: 15 },
     async () => (await sink.receive(packaged, payloads, EVENTS)).cpu,
     async () => {
       const { cpu, results } = await bare.invoke(...barePayloads);
