@@ -9,8 +9,8 @@ const table = new DynamoDBClient({});
 const cluster = new HttpConnection({ url: new URL(ES_HOSTS) });
 
 /** With `calls`, it also makes as many of each call as `process` does, and nothing else. */
-export async function handler({ calls }: { calls: boolean }): Promise<boolean> {
-  if (!calls) return true;
+export async function handler({ calls }: { calls: boolean }): Promise<object> {
+  if (!calls) return {};
   await Promise.all([1, 2, 3].map(() => secrets.send(new GetSecretValueCommand({ SecretId }))));
   const options = { requestId: 0, name: 'bench', context: null };
   await cluster.request({ method: 'GET', path: '/' }, options);
@@ -18,5 +18,5 @@ export async function handler({ calls }: { calls: boolean }): Promise<boolean> {
   const Key = { pk: { S: 'bench' }, sk: { S: 'bench' } };
   await table.send(new GetItemCommand({ TableName, Key }));
   await table.send(new PutItemCommand({ TableName, Item: Key }));
-  return true;
+  return { batchItemFailures: [] };
 }

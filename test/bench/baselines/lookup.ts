@@ -1,7 +1,8 @@
 import { compressBulk, parseMessage } from './loop.ts';
 import { ask } from './request.ts';
 
-const { INDEX, ESQL } = process.env;
+const { INDEX, ESQL, CACHE } = process.env;
+const cache = new Map<string, string>();
 
 async function nameOf(id: string): Promise<string> {
   if (ESQL) return (await ask('POST', '/_query', { query: ESQL, params: [{ id }] })).values[0][0];
@@ -16,7 +17,8 @@ export async function handler(messages: string[]) {
     const events = parseMessage(message);
     const started = performance.now();
     for (const event of events) {
-      event.name = await nameOf(event.customer_id);
+      event.name = cache.get(event.customer_id) ?? (await nameOf(event.customer_id));
+      if (CACHE) cache.set(event.customer_id, event.name);
       names.push(event.name);
     }
     lookupMillis += performance.now() - started;

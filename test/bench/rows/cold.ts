@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { accessEvent } from '../events.ts';
-import { countCalls, type Packaged, startFunction } from '../lambda.ts';
+import { countCalls, type Report, startFunction } from '../lambda.ts';
 import { compared, interleave, median, type Section } from '../measure.ts';
 import { messagesFor, payloadsFor } from '../messages.ts';
 import { scratchFile } from '../scratch.ts';
@@ -17,32 +17,39 @@ export async function coldStart(): Promise<Section> {
   const packaged = await service.bundle('process');
   const bare = await packageBaseline('clients', { ES_HOSTS: sink.url, TABLE: service.table, SECRET: service.secret });
   const calls = {};
-  const toArrival: number[] = [];
-  const runBare = (bundle: Packaged, makesCalls: boolean) => async () => {
-    await using instance = startFunction(bundle);
-    const report = await instance.invoke(scratchFile('cold.json', JSON.stringify({ calls: makesCalls })));
-    if (makesCalls) calls.bare = countCalls(report);
+  const toArrival = { packaged: [], bare: [] };
+  const [withCalls, withNone] = [true, false].map((it) => scratchFile('cold.json', JSON.stringify({ calls: it })));
+
+  function note(side: 'packaged' | 'bare', report: Report): number {
+    calls[side] = countCalls(report);
+    toArrival[side].push(report.wall - (report.ended - sink.firstArrival()));
     return report.wall;
-  };
-  const [whole, building, calling] = await interleave(
+  }
+
+  const [whole, building] = await interleave(
     { warmUp: 1, rounds: ROUNDS },
     async () => {
       await using instance = startFunction(packaged);
       const report = await sink.receive(instance, payloads, 1);
       assert.equal(sink.documents()[0].message, accessEvent(1).message);
-      calls.packaged = countCalls(report);
-      toArrival.push(report.wall - (report.ended - sink.firstArrival()));
-      return report.wall;
+      return note('packaged', report);
     },
-    runBare(bare, false),
-    runBare(bare, true),
+    async () => {
+      await using instance = startFunction(bare);
+      return (await instance.invoke(withNone)).wall;
+    },
+    async () => {
+      await using instance = startFunction(bare);
+      return note('bare', await sink.receive(instance, [withCalls], 1));
+    },
   );
   assert.deepEqual(calls.bare, calls.packaged);
+  const [first, firstOfBare] = [toArrival.packaged, toArrival.bare].map((it) => median(it.slice(-ROUNDS)));
   return {
     results: [
-      compared('cold start to the first event', [median(toArrival.slice(-ROUNDS)), building], 'ms', { atMost: 1.3 }),
+      compared('cold start to the first event', [first, building], 'ms', { atMost: 1.3 }),
       compared('the same, until the invocation returns', [whole, building], 'ms'),
-      compared('that, if the baseline also makes the calls', [whole, calling], 'ms'),
+      compared('floor: the baseline, with the calls that an event needs', [firstOfBare, building], 'ms'),
     ],
   };
 }

@@ -56,11 +56,24 @@ async function measure(index: string, { work, url, keys, esql, bareEvents, warmU
   const events = times(EVENTS, (n) => accessEvent(n, keys));
   const names = events.map((event) => nameOf(event.customer_id));
   assert.equal(new Set(names).size, Math.min(keys, EVENTS));
-  const payloads = payloadsFor(service.queue.arn, await messagesFor(events));
+  const bodies = await messagesFor(events);
+  const [payloads, allBare] = [payloadsFor(service.queue.arn, bodies), barePayloadsFor(bodies)];
   const barePayloads = barePayloadsFor(await messagesFor(events.slice(0, bareEvents)));
   const env = { ES_HOSTS: url, ES_AUTHORIZATION: basicAuth(elasticsearch), INDEX: index, ESQL: esql ?? '' };
   await using packaged = startFunction(await service.bundle('process'));
   await using bare = startFunction(await packageBaseline('lookup', env));
+  const isExplained = keys < EVENTS && !esql;
+  await using caching = isExplained
+    ? startFunction(await packageBaseline('lookup', { ...env, CACHE: 'on' }))
+    : undefined;
+  const withCache = async () => {
+    const { wall, results } = await caching.invoke(...allBare);
+    assert.deepEqual(
+      results.flatMap((it) => it.names),
+      names,
+    );
+    return (EVENTS * 1000) / wall;
+  };
   const inFilter: number[][] = [[], []];
   const rates = await interleave(
     { warmUp, rounds: 5 },
@@ -79,17 +92,20 @@ async function measure(index: string, { work, url, keys, esql, bareEvents, warmU
       inFilter[1].push((bareEvents * 1000) / sum(results.map((it) => it.lookupMillis)));
       return (bareEvents * 1000) / wall;
     },
+    ...(isExplained ? [withCache] : []),
   );
   assert.deepEqual(
     sink.documents().map(({ name }) => name),
     names,
   );
-  const alone = compared(
-    'the same, the lookups alone',
-    inFilter.map((it) => median(it.slice(warmUp))),
-    '/s',
-  );
-  return [compared(work, rates, '/s', { atLeast }), ...(keys < EVENTS && !esql ? [alone] : [])];
+  const result = compared(work, rates, '/s', { atLeast });
+  if (!isExplained) return [result];
+  const alone = inFilter.map((it) => median(it.slice(warmUp)));
+  return [
+    result,
+    compared('the same, the lookups alone', alone, '/s'),
+    compared('floor: the baseline, with a cache', [rates[2], rates[1]], '/s'),
+  ];
 }
 
 export async function lookups(): Promise<Section> {
