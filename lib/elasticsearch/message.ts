@@ -109,7 +109,7 @@ export function readJson({ status, body }: Reply<Buffer>, what: string, parse?: 
   if (value !== undefined) return value;
   const hit = findUnreadableHit(clean);
   const advice = hit
-    ? `The document ${hit} is not stored as JSON in UTF-8. Index it again, or leave it out of the query.`
+    ? `The document ${hit} is not stored as plain JSON in UTF-8. Index it again, or leave it out of the query.`
     : 'Check that the host is Elasticsearch.';
   const message = `${what} with status ${status} and a body that is not JSON. ${advice}`;
   throw new ElasticsearchError(message, { kind: 'garbled', status });

@@ -25,10 +25,15 @@ export function withoutComments(bytes: Buffer): Buffer {
   return clean;
 }
 
+/**
+ * Undefined unless it ends in its own document. One that is the last thing there has no line end, and taking that of
+ * a later document would remove the hits between them.
+ */
 function endOfComment(text: string, start: number): number | undefined {
   const closing = text[start + 1] === '*' ? /\*\//g : /[\r\n]/g;
   closing.lastIndex = start + 2;
-  return closing.test(text) ? closing.lastIndex : undefined;
+  if (!closing.test(text) || text.slice(start, closing.lastIndex).includes('"_source":')) return undefined;
+  return closing.lastIndex;
 }
 
 /** Names the hit at which a whole search reply stops being JSON, as with a document that was sent in UTF-16. */

@@ -17,6 +17,7 @@ test('comments and byte order marks go, and text that looks like them stays', as
 test.each([
   ['{"_index":"a","_id":"1","_source":{}},{"_index":"b","_id":"x\\"y","_source":{\0}}]}}', '"x\\"y" of "b"'],
   ['{"_index":"a","_type":"_doc","_id":"1","_source":{} // end}]}}', '"1" of "a"'],
+  ['{"_index":"a","_id":"1","_source":{} // end},{"_index":"a","_id":"2","_source":{}\n}]}}', '"1" of "a"'],
   ['{"_index":"a","_id":"1","_source":{"cut":"sho', undefined],
   ['<html>', undefined],
 ])('the hit at fault in %j is %s', (hits, expected) => {

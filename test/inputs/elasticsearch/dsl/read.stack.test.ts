@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { stringifyJson } from '../../../../lib/event/json.ts';
+import { UnparsedEvent } from '../../../../lib/event/unparsed.ts';
 import { listCursors } from '../../../../lib/runtime/poll/report.ts';
 import { adminClient } from '../../../stack/index.ts';
 import { add, day, delivered, indexWith, numbers, plain, proxied, range, reading } from '../engine.ts';
@@ -155,8 +156,8 @@ describe.each(['search_after', 'scroll'])('with %s, a document that was indexed 
   async function readAfter(saved) {
     const index = await indexWith({}, [{ n: 0 }], { shards: 1 });
     await adminClient().put(`${index}/_doc/odd`, saved);
-    await add(index, [{ n: 2 }]);
-    return reading(`index => "${index}" search_api => ${api} size => 1 tracking_field => "n"`);
+    await adminClient().put(`${index}/_doc/after?refresh`, '{"n":2}\n');
+    return reading(`index => "${index}" search_api => ${api} size => 5 tracking_field => "n"`);
   }
 
   test.each([
@@ -168,12 +169,34 @@ describe.each(['search_after', 'scroll'])('with %s, a document that was indexed 
     expect(stringifyJson(events[1].fields)).toContain('{"n":1,"price":1.50,"url":"http://a/*",');
   });
 
-  test('is named if it cannot be read, and the cursor stays before it', async () => {
-    const { poll, sent, stores } = await readAfter(Buffer.from('{"n":1}', 'utf16le').toString());
-    await expect(poll()).rejects.toThrow(/The document "odd" of "input[^"]+" is not stored as JSON in UTF-8/);
+  test.each([
+    ['is in UTF-16', Buffer.from('{"n":1}', 'utf16le').toString()],
+    ['ends in a comment, which would take in the next', '{"n":1} // last'],
+  ])('is named if it %s, and the cursor stays before it', async (_, saved) => {
+    const { poll, sent, stores } = await readAfter(saved);
+    await expect(poll()).rejects.toThrow(/The document "odd" of "input[^"]+" is not stored as plain JSON in UTF-8/);
     expect(numbers({ events: sent }).filter((n) => n > 0)).toEqual([]);
     expect(Number((await listCursors(stores, 'main'))[0].value ?? 0)).toBe(0);
   });
+});
+
+test.each(['search_after', 'scroll'])('%s leaves a document unparsed, unless the input adds to it', async (api) => {
+  const index = await indexWith({}, [{ n: 1 }]);
+  async function sentWith(options: string) {
+    const sent = [];
+    const { poll } = await reading(`index => "${index}" search_api => ${api} docinfo => true ${options}`);
+    await poll({ send: async (events) => void sent.push(...events) });
+    return sent;
+  }
+  expect(await sentWith('')).toEqual([expect.any(UnparsedEvent)]);
+  const metadata = { input: { elasticsearch: { _id: 'd1' } } };
+  for (const [option, added] of [
+    ['type => "order"', { type: 'order' }],
+    ['tags => ["read"]', { tags: ['read'] }],
+    ['add_field => { "via" => "poll %{n}" }', { via: 'poll 1' }],
+  ]) {
+    expect(await sentWith(option)).toMatchObject([{ fields: { n: 1, ...added }, metadata }]);
+  }
 });
 
 test('an aggregation is one event for each run, and a composite one is paged to its end', async () => {
