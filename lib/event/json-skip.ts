@@ -17,7 +17,8 @@ const OPEN_OBJECT = 0x7b;
 /** In ASCII, each closing bracket is this far after its opening one. */
 export const TO_CLOSE = 2;
 const WORDS = ['true', 'false', 'null'];
-const ESCAPE = /^(?:["\\/bfnrt]|u[\da-fA-F]{4})/;
+const ESCAPE_LETTERS = byteSet('"\\/bfnrt');
+const HEX_DIGITS = byteSet('0123456789abcdefABCDEF');
 /** A double prints back every number of this many characters, unless it is so small that it gets an exponent. */
 const SURE_DIGITS = 15;
 const SURE_DECIMALS = 6;
@@ -106,10 +107,10 @@ function skipEscape(scan: Scan, at: number): number {
   const { bytes } = scan;
   if (bytes[at] !== BACKSLASH) throw new NotJson(at);
   scan.sawEscape = true;
-  if (bytes[at + 1] === QUOTE || bytes[at + 1] === BACKSLASH || bytes[at + 1] === 0x6e) return at + 2;
-  const [found] = ESCAPE.exec(bytes.toString('latin1', at + 1, at + 6)) ?? [];
-  if (found === undefined) throw new NotJson(at);
-  return at + 1 + found.length;
+  if (ESCAPE_LETTERS[bytes[at + 1] as number] === 1) return at + 2;
+  if (bytes[at + 1] !== 0x75) throw new NotJson(at);
+  for (let n = 2; n < 6; n++) if (HEX_DIGITS[bytes[at + n] as number] !== 1) throw new NotJson(at);
+  return at + 6;
 }
 
 function skipNumber(scan: Scan, start: number): number {
@@ -147,4 +148,10 @@ function skipWord(bytes: Buffer, at: number): number {
 export function spells(bytes: Buffer, at: number, word: string): boolean {
   for (let n = 0; n < word.length; n++) if (bytes[at + n] !== word.charCodeAt(n)) return false;
   return true;
+}
+
+function byteSet(members: string): Uint8Array {
+  const set = new Uint8Array(256);
+  for (const byte of Buffer.from(members)) set[byte] = 1;
+  return set;
 }

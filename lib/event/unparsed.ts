@@ -9,7 +9,7 @@ const RESERVED = ['@timestamp', '@version', '@metadata', 'tags'] as const;
 /** An event on its way to the queue, whose fields need not be parsed just to be written again. */
 export class UnparsedEvent {
   readonly id: string;
-  /** On one line, and with the reserved fields in shape. */
+  /** With no control characters, and with the reserved fields in shape. */
   readonly fields: JsonText;
   readonly metadata: Fields;
 
@@ -65,7 +65,8 @@ export class UnparsedDocument {
   toEvent(id: string, metadata: Fields = {}): UnparsedEvent | undefined {
     const { text, bytes, isExact } = this.#json;
     const time = this.#time;
-    if (this.#needsShaping || text.includes('\n')) return undefined;
+    // A record is one line, and `dlq show` prints it as it is.
+    if (this.#needsShaping || text.includes('\n') || text.includes('\r') || text.includes('\t')) return undefined;
     if (time !== undefined && (typeof time !== 'string' || Timestamp.parse(time) === undefined)) return undefined;
     let added = time === undefined ? `,"@timestamp":"${Timestamp.now()}"` : '';
     if (!this.#hasVersion) added += ',"@version":"1"';

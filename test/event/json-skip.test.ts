@@ -68,6 +68,14 @@ test('every byte is judged alike at each place in a string, and after each other
   expect(wrong).toEqual([]);
 });
 
+test('every byte is judged as JSON.parse judges it, at each place in an escape', () => {
+  for (const form of ['"\\?"', '"\\?0041"', '"\\u?041"', '"\\u004?"']) {
+    const texts = Array.from({ length: 128 }, (_, byte) => form.replace('?', () => String.fromCharCode(byte)));
+    const skipped = texts.filter((text) => accepts(() => skipString(startScan(Buffer.from(text)), 0)));
+    expect(skipped).toEqual(texts.filter((text) => accepts(() => JSON.parse(text))));
+  }
+});
+
 test('a number is called exact if JSON.parse would change it', async () => {
   const short = fc.stringMatching(/^-?(0|[1-9]\d{0,15})(\.0{0,7}\d{1,3})?$/);
   const property = fc.property(fc.oneof(number, short), (text) => {

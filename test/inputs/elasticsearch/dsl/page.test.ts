@@ -44,7 +44,7 @@ test('an event crosses the queue the same whether or not its document was parsed
     unparsed += events.filter((it) => it instanceof UnparsedEvent).length;
     const records = events.map(encodeRecord);
     for (const { line, bytes: size } of records)
-      expect([line.includes('\n'), size]).toEqual([false, Buffer.byteLength(line)]);
+      expect([/[\t\r\n]/.test(line), size]).toEqual([false, Buffer.byteLength(line)]);
     for (const got of [records.map(({ line }) => decodeRecord(line)), events.map(parsed)]) {
       expect(got.map((it) => encodeRecord(it).line)).toEqual(expected.map((it) => encodeRecord(it).line));
       expect(got.map(({ fields }) => fields)).toEqual(expected.map(({ fields }) => fields));
@@ -71,6 +71,12 @@ test.each([
   const deep = `${'['.repeat(depth - 1)}1.0${']'.repeat(depth - 1)}`;
   const { line, breach } = encodeRecord(eventOf(pageOf(`{"deep":${deep}}`)));
   expect([line.includes(deep), breach?.code]).toEqual([true, code]);
+});
+
+test('only a document with an exact number takes the slower parser', () => {
+  const { hits } = parsePage(pageOf('{"n":1.0}', '{"n":1.5}')).hits;
+  const lines = hits.map((hit) => encodeRecord(hitToEvent(session, PLAIN, 'id', hit)).line);
+  expect(lines.map((line) => JSON.parse(line).exact)).toEqual([true, undefined]);
 });
 
 test('the limit on size does not count spaces', () => {
