@@ -17,6 +17,8 @@ export function createBallast(): (events: number) => void {
     seen += events;
     if (seen < AFTER_EVENTS || ballast !== undefined) return;
     const bytes = Math.min(MOST_BYTES, getHeapStatistics().heap_size_limit * SHARE_OF_HEAP);
-    ballast = new Array<number>(Math.floor(bytes / Float64Array.BYTES_PER_ELEMENT)).fill(0.5);
+    // Begun with a fraction, so that it is stored as raw doubles.
+    ballast = [0.5];
+    ballast.length = Math.floor(bytes / Float64Array.BYTES_PER_ELEMENT);
   };
 }
