@@ -6,6 +6,7 @@ import { type Fields, isFields, type Value } from '../event/value.ts';
 import { defineFilter } from '../pipeline/filter.ts';
 import { OptionError } from '../pipeline/option.ts';
 import { types } from '../pipeline/option-types.ts';
+import type { PluginContext } from '../pipeline/plugin.ts';
 import type { Secret } from '../settings/secret.ts';
 import { uuidFor } from './chance.ts';
 import { formatAddress, masked, parseNetwork } from './ip.ts';
@@ -15,6 +16,9 @@ import { toS, toSortedS } from './ruby/to-s.ts';
 const KEYED = ['SHA1', 'SHA256', 'SHA384', 'SHA512', 'MD5'] as const;
 const METHODS = [...KEYED, 'MURMUR3', 'MURMUR3_128', 'IPV4_NETWORK', 'UUID', 'PUNCTUATION'] as const;
 const MURMUR_128_SEED = 2n;
+const FORMATS = { '3.4': printed, '3.5': piped };
+const FORMAT_CHANGED = 'the hashes of objects and arrays differ from those of Logstash 9.3 and earlier';
+const CHOOSE_FORMAT = 'Set format_version => "3.4" to keep those, or "3.5" for the later ones.';
 
 type Digest = (value: Value) => Value;
 type ToText = (value: Value | undefined) => string;
@@ -59,8 +63,10 @@ With several sources and no concatenation, only the last one present counts. An 
     function compile(): (event: Event) => Value | undefined {
       if (method === 'UUID') return (event) => uuidFor(event, context);
       if (method === 'PUNCTUATION') return ofLast(sorted, (value) => toS(value).replace(/[^\p{P}\p{S}]+/gu, ''));
-      const text = options.format_version === '3.4' ? printed : piped;
+      const text = context.given('format_version') ? FORMATS[options.format_version] : unchosenFormat(context);
       const digest = digestFor(method, text, options.key, options.base64encode ? 'base64' : 'hex');
+      const concatenates = options.concatenate_all_fields || options.concatenate_sources;
+      if (concatenates && !context.given('format_version')) context.warn(undefined, FORMAT_CHANGED, CHOOSE_FORMAT);
       if (options.concatenate_all_fields) return (event) => digest(`|${pairs(event.fields, text)}|`);
       if (options.concatenate_sources) {
         return (event) => digest(`|${sorted.map((it) => `${it.text}|${text(event.get(it))}`).join('|')}|`);
@@ -78,6 +84,18 @@ With several sources and no concatenation, only the last one present counts. An 
     };
   },
 });
+
+/** The default format, with a warning at the first value for which the choice matters. */
+function unchosenFormat({ log, name }: PluginContext): ToText {
+  let hasWarned = false;
+  return (value) => {
+    if (!hasWarned && (Array.isArray(value) || isFields(value))) {
+      hasWarned = true;
+      log.warn(`Filter ${name} was given an object or an array, and ${FORMAT_CHANGED}. ${CHOOSE_FORMAT}`);
+    }
+    return piped(value);
+  };
+}
 
 function ofLast(fields: readonly Field[], digest: Digest): (event: Event) => Value | undefined {
   return (event) => {

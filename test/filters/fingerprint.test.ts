@@ -45,3 +45,16 @@ refusals([
   ['fingerprint { method => IPV4_NETWORK }', /needs a prefix length/],
   ['fingerprint { method => IPV4_NETWORK key => "wide" }', /needs a prefix length/],
 ]);
+
+test.each([
+  ['concatenate_sources => true', 'text', 1, 0],
+  ['concatenate_all_fields => true format_version => "3.5"', {}, 0, 0],
+  ['', ['flat', 'list'], 0, 0],
+  ['', { an: 'object' }, 0, 1],
+])(
+  'with %j over %j, the change of format is told at load %i times and in the log %i',
+  async (options, message, ...told) => {
+    const { warnings, logs } = await runFilters(`fingerprint { ${options} }`, [{ message }, { message }]);
+    expect([warnings, logs].map((all) => all.filter((it) => it.includes('Logstash 9.3')).length)).toEqual(told);
+  },
+);

@@ -110,12 +110,17 @@ do not count on \`merge\` to keep a removed key.`,
       context.refuse('dictionary_path', 'dictionary and dictionary_path cannot both be set', 'Remove one.');
     }
     const read = await dictionaryReader(path, options, context);
-    const load = (previous: Loaded | undefined): Loaded =>
-      compile(
-        previous && options.refresh_behaviour === 'merge' ? new Map([...previous.dictionary, ...read()]) : read(),
-      );
+    let warn = (message: string): void => context.warn('dictionary_path', message);
+    const load = (previous: Loaded | undefined): Loaded => {
+      const merges = previous !== undefined && options.refresh_behaviour === 'merge';
+      const dictionary = merges ? new Map([...previous.dictionary, ...read()]) : read();
+      if (dictionary.size === 0) warn(`${path} has no entries, so nothing will match`);
+      return compile(dictionary);
+    };
     const file = { option: 'dictionary_path', path, intervalSeconds: options.refresh_interval, load };
-    return { errorTags: [], ...filterWithFile(file, context, apply) };
+    const filter = filterWithFile(file, context, apply);
+    warn = (message) => context.log.warn(`${message}.`);
+    return { errorTags: [], ...filter };
   },
 });
 

@@ -19,6 +19,8 @@ test.each([
   ].map((option) => [esql('FROM a', option), 'is for DSL queries']),
   ['locale => "fr"', 'locale is for ES|QL'],
   ['query => "FROM a"', 'add query_type => "esql"'],
+  ['query => "country:NO"', '"query_string"'],
+  [`query => '{"query":{"range":{"t":{"gt": :last_value}}}}'`, 'goes in quotes'],
   ['query => "[]"', 'must be a JSON object'],
   ['query_type => esql', 'needs a query'],
   ['schedule => "61 * * * *"', '61'],
@@ -54,6 +56,7 @@ test.each([
 
 test.each([
   ['tracking_field => "@timestamp"', 'Track [event][ingested]'],
+  ['tracking_field => "t" last_run_metadata_path => "typo"', 'there is no file typo'],
   ['tracking_lag => 5', 'no effect without tracking_field'],
   [dsl({ sort: [{ t: 'desc' }] }), 'the sort is replaced'],
   [dsl({ sort: '_score' }, ''), 'the sort is ignored'],

@@ -34,14 +34,20 @@ export function planSeed(
   if (packaged !== undefined && statSync(packaged).isDirectory()) {
     context.refuse('last_run_metadata_path', 'last_run_metadata_path is a folder', "Name Logstash's file in it.");
   }
+  if (written !== undefined && packaged === undefined) {
+    context.warn(
+      'last_run_metadata_path',
+      `there is no file ${written}, so a new cursor starts at its seed, and not where Logstash stopped`,
+      "Copy Logstash's file there. A cursor that has started no longer needs it.",
+    );
+  }
   return ({ run, log }) => {
     // Logstash's inputs all share the usual file, so it cannot be told whose value it holds.
     const usualFiles = run.isSoleCursor ? [run.dataPath && join(run.dataPath, usual), packaged] : [];
     const file = written === undefined ? usualFiles.find((path) => path && existsSync(path)) : packaged;
     const text = file === undefined ? '' : readTextFile(file).trim();
     if (file !== undefined && text !== '') return { text, from: file };
-    if ((file ?? written) !== undefined)
-      log.warn(`${file ?? written} holds no value, so the cursor starts at its seed.`);
+    if (file !== undefined) log.warn(`${file} holds no value, so the cursor starts at its seed.`);
     return option === DEFAULT_SEED ? undefined : { text: option, from: 'tracking_field_seed' };
   };
 }

@@ -30,12 +30,17 @@ export function parseBody(text: string): Fields {
   try {
     body = parseJson(text);
   } catch (error) {
-    const isEsql = /^\s*(from|row|show|ts)\s/i.test(text);
-    const suggestion = isEsql ? 'For ES|QL, add query_type => "esql".' : 'A placeholder goes in quotes: ":last_value".';
+    const suggestion = adviceOn(text);
     throw new OptionError(`query is not JSON: ${(error as Error).message}`, { option: 'query', suggestion });
   }
   if (isFields(body)) return body;
   throw new OptionError('query must be a JSON object, such as { "query": { "match_all": {} } }', { option: 'query' });
+}
+
+function adviceOn(notJson: string): string | undefined {
+  if (/^\s*(from|row|show|ts)\s/i.test(notJson)) return 'For ES|QL, add query_type => "esql".';
+  if (!/^\s*\{/.test(notJson)) return 'A query string goes in { "query": { "query_string": { "query": "…" } } }.';
+  return /(?<!"):(last_value|present)\b/.test(notJson) ? 'A placeholder goes in quotes: ":last_value".' : undefined;
 }
 
 export function planHits(given: Fields, tracked: string | undefined, context: Reporter): DslQuery {
