@@ -1,5 +1,5 @@
 // Elasticsearch takes a document with a byte order mark or comments, and puts those very bytes into a search reply.
-import { NotJson, skipValue, startScan, TooDeepToSkip } from '../event/json-skip.ts';
+import { findFault } from '../event/json-scanner.ts';
 
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 const NOTABLE = /["\\]|\/[*/]|\xef\xbb\xbf/g;
@@ -38,15 +38,9 @@ function endOfComment(text: string, start: number): number | undefined {
 
 /** Names the hit at which a whole search reply stops being JSON, as with a document that was sent in UTF-16. */
 export function findUnreadableHit(bytes: Buffer): string | undefined {
-  try {
-    skipValue(startScan(bytes), 0);
-    return undefined;
-  } catch (error) {
-    if (error instanceof TooDeepToSkip) return undefined;
-    if (!(error instanceof NotJson)) throw error;
-    const start = bytes.lastIndexOf('{"_index":"', error.at);
-    if (start < 0 || error.at >= bytes.length) return undefined;
-    const [, index, id] = HIT.exec(bytes.toString('utf8', start, Math.min(error.at, start + 4096))) ?? [];
-    return id && `${id} of ${index}`;
-  }
+  const at = findFault(bytes) ?? bytes.length;
+  const start = bytes.lastIndexOf('{"_index":"', at);
+  if (start < 0 || at >= bytes.length) return undefined;
+  const [, index, id] = HIT.exec(bytes.toString('utf8', start, Math.min(at, start + 4096))) ?? [];
+  return id && `${id} of ${index}`;
 }

@@ -40,7 +40,8 @@ export async function prepareTls(settings: ConnectionSettings): Promise<Handshak
     });
     await once(socket, 'secureConnect', { signal }).catch((error) => {
       socket.destroy();
-      throw error;
+      const isPlain = /^ERR_SSL_(WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG)$/.test(error.code);
+      throw isPlain ? new Error('it does not speak TLS: write http:// if it is meant to be plain') : error;
     });
     if (socket.authorized || mode === 'none') return socket;
     const anchor = findInChain(socket.getPeerCertificate(true), fingerprints);

@@ -11,6 +11,7 @@ import {
   spells,
   startScan,
   TO_CLOSE,
+  TooDeepToSkip,
 } from './json-skip.ts';
 import type { Value } from './value.ts';
 
@@ -25,6 +26,19 @@ export interface JsonText {
 
 export function parseText({ text, isExact }: JsonText): Value {
   return isExact ? parseJson(text) : JSON.parse(text);
+}
+
+/** The first byte that is not JSON, which is the length if it is cut short. Undefined if none was found. */
+export function findFault(bytes: Buffer): number | undefined {
+  const scanner = new JsonScanner(bytes);
+  try {
+    scanner.skip();
+    scanner.end();
+  } catch (error) {
+    if (error instanceof NotJson) return error.at;
+    if (!(error instanceof TooDeepToSkip)) throw error;
+  }
+  return undefined;
 }
 
 /** Picks values out of UTF-8 JSON, and checks the rest without building it. Throws `NotJson` and `TooDeepToSkip`. */

@@ -11,6 +11,7 @@ import {
   type YAMLMap,
 } from 'yaml';
 import { readTextFile } from '../text/decode.ts';
+import { noteOddSpace } from '../text/odd-space.ts';
 import { displayPath } from '../text/path.ts';
 import { canonicalName, type SettingEntry, SettingsError } from './entries.ts';
 import type { SettingText } from './setting.ts';
@@ -18,6 +19,8 @@ import type { SettingText } from './setting.ts';
 interface YamlFile {
   readonly path: string;
   readonly document: Document;
+  /** For a message about its syntax. */
+  readonly note: string;
   /** `file:line` */
   place(node: unknown): string;
 }
@@ -28,7 +31,7 @@ export function readSettingsFile(path: string): SettingEntry[] {
   const { contents } = file.document;
   if (isEmpty(contents)) return [];
   if (!isMap(contents))
-    throw new SettingsError([`${file.place(contents)}: expected settings, as in "log.level: info".`]);
+    throw new SettingsError([`${file.place(contents)}: expected settings, as in "log.level: info".${file.note}`]);
   return flatten(contents, file);
 }
 
@@ -38,7 +41,9 @@ export function readPipelinesFile(path: string): { from: string; entries: Settin
   const { contents } = file.document;
   if (isEmpty(contents)) return [];
   if (!isSeq(contents) || !contents.items.every(isMap)) {
-    throw new SettingsError([`${file.place(contents)}: expected a list of pipelines, as in "- pipeline.id: orders".`]);
+    throw new SettingsError([
+      `${file.place(contents)}: expected a list of pipelines, as in "- pipeline.id: orders".${file.note}`,
+    ]);
   }
   return contents.items.map((item) => ({ from: file.place(item), entries: flatten(item as YAMLMap, file) }));
 }
@@ -46,12 +51,14 @@ export function readPipelinesFile(path: string): { from: string; entries: Settin
 function openYaml(path: string): YamlFile {
   const lines = new LineCounter();
   const options = { schema: 'failsafe', lineCounter: lines, prettyErrors: false } as const;
-  const document = parseDocument(readTextFile(path), options);
+  const text = readTextFile(path);
+  const document = parseDocument(text, options);
   const at = (offset: number): string => `${displayPath(path)}:${lines.linePos(offset).line}`;
   // The line is not quoted, as it may hold a password.
   const problems = document.errors.map(({ pos, message }) => `${at(pos[0])}: not valid YAML: ${message}.`);
-  if (problems.length > 0) throw new SettingsError(problems.slice(0, 3));
-  return { path, document, place: (node) => at((node as Node).range?.[0] ?? 0) };
+  const note = noteOddSpace(text);
+  if (problems.length > 0) throw new SettingsError([problems[0] + note, ...problems.slice(1, 3)]);
+  return { path, document, note, place: (node) => at((node as Node).range?.[0] ?? 0) };
 }
 
 function flatten(map: YAMLMap, file: YamlFile, prefix = '', seen = new Map<string, string>()): SettingEntry[] {

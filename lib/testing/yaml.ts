@@ -1,6 +1,7 @@
 import { isNode, LineCounter, parseDocument, visit } from 'yaml';
 import { float, integer, type Numeric, numberFromJson } from '../event/number.ts';
 import { type Fields, setKey, type Value } from '../event/value.ts';
+import { noteOddSpace } from '../text/odd-space.ts';
 
 export class TestFileError extends Error {
   override readonly name = 'TestFileError';
@@ -32,7 +33,8 @@ export function readYaml(text: string, file: string): YamlFile {
   const document = parseDocument(text, { lineCounter, intAsBigInt: true, merge: true, prettyErrors: false });
   const at = (offset = 0): string => `${file}:${Math.max(1, lineCounter.linePos(offset).line)}`;
   const [error] = document.errors;
-  if (error !== undefined) throw new TestFileError(`${at(error.pos[0])}: this is not valid YAML: ${error.message}.`);
+  if (error !== undefined)
+    throw new TestFileError(`${at(error.pos[0])}: this is not valid YAML: ${error.message}.${noteOddSpace(text)}`);
   visit(document, {
     Scalar(role, node) {
       const { value, source = '' } = node;

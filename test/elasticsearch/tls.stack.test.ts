@@ -35,6 +35,10 @@ async function infoFrom(url, settings) {
   return connection.info();
 }
 
+test('a port that has no TLS is named as such', async () => {
+  await expect(infoFrom(currentStack().url.replace('http:', 'https:'), {})).rejects.toThrow('does not speak TLS');
+});
+
 describe('trust', () => {
   test.each([
     ['a PEM file', () => trust],

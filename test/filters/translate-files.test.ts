@@ -44,6 +44,9 @@ test.each([
   ['d.json', '["a"]', /expected an object/],
   ['d.json', '{"a":', /d.json is not a valid dictionary/],
   ['d.yml', 'a: b\n c: d\n', /line \d/],
+  ['d.json', '{\n"é": 1,\n"b": 2,\n}', /not JSON at line 4/],
+  ['d.json', '{\n"a":\u00a01}', /line 2. Line 2 has U\+00A0/],
+  ['d.yml', 'a: b\nc:\u00a0d\n', /Line 2 has U\+00A0/],
   ['d.yml', '- a\n', /got an array/],
   ['d.yml', 'a: &x [*x]\n', /no finished anchor/],
   [
@@ -54,6 +57,15 @@ test.each([
   ['d.xlsx', 'PK', /cannot tell the format/],
 ])('names what is wrong with %s (%#)', async (name, content, message) => {
   expect(await errorsOf(filterFor(name), { root: folderWith({ [name]: content }) })).toMatch(message);
+});
+
+test.each([
+  ['d.csv', ''],
+  ['d.json', '{}'],
+  ['d.yml', '# none yet\n'],
+])('%s with no entries loads with a warning', async (name, content) => {
+  const { warnings } = await load(`filter { ${filterFor(name)} }`, { root: folderWith({ [name]: content }) });
+  expect(warnings).toEqual([expect.stringContaining('has no entries')]);
 });
 
 test('YAML values have their types', async () => {
@@ -138,6 +150,12 @@ describe('refresh', () => {
     file.swapIn('{"x":2,"z":1}');
     expect(await file.after(299)).toEqual([1, 1]);
     expect(await file.after(1)).toEqual(wanted);
+  });
+
+  test('a file that is emptied is warned of', async () => {
+    const file = await watched('refresh_behaviour => replace');
+    file.swapIn('{}');
+    expect([await file.after(300), file.logs]).toEqual([['x', 'y'], [expect.stringContaining('has no entries')]]);
   });
 
   test('a broken or missing file keeps the last good dictionary until it is mended', async () => {

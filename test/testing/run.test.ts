@@ -127,6 +127,7 @@ test.each([
   [one(['input: &a [*a]', 'expect: []']), 'an alias holds itself'],
   ['tests: []', 'tests is empty'],
   ['tests:\n\t- a', 'a.test.yml:2: this is not valid YAML'],
+  ['a: 1\ntests:\u00a0[]\nb: 2', 'Line 2 has U+00A0'],
   ['', 'a.test.yml:1: expected lines such as'],
 ])('a malformed file is refused: %j', async (yaml, message) => {
   await expect(failuresOf('', yaml)).rejects.toThrow(message);

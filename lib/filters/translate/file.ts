@@ -2,6 +2,7 @@ import { extname } from 'node:path';
 import { OptionError } from '../../pipeline/option.ts';
 import type { PluginContext } from '../../pipeline/plugin.ts';
 import { readTextFile } from '../../text/decode.ts';
+import { noteOddSpace } from '../../text/odd-space.ts';
 import { parseJsonDictionary } from './json.ts';
 import type { Dictionary } from './lookup.ts';
 import { rubyScalar, streamingScalar } from './yaml-scalars.ts';
@@ -25,7 +26,8 @@ export async function dictionaryReader(
     try {
       return text.trim() === '' ? new Map() : parse(text);
     } catch (error) {
-      throw new Error(`${path} is not a valid dictionary: ${(error as Error).message}`, { cause: error });
+      const reason = `${(error as Error).message}${noteOddSpace(text).replace(/^ /, '. ')}`;
+      throw new Error(`${path} is not a valid dictionary: ${reason}`, { cause: error });
     }
   };
 }

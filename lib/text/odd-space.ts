@@ -1,0 +1,13 @@
+const ODD_SPACE = /(?:^[ \t-]*|[:,])([\u00a0\u2000-\u200b\u202f\u3000])/m;
+
+/**
+ * A sentence to add to a syntax error, if the text has what only looks like a space where YAML or JSON needs one.
+ * Web pages and word processors put them in.
+ */
+export function noteOddSpace(text: string): string {
+  const found = ODD_SPACE.exec(text);
+  if (found === null) return '';
+  const line = text.slice(0, found.index).split('\n').length;
+  const code = found[1]?.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
+  return ` Line ${line} has U+${code}, which only looks like a space.`;
+}
