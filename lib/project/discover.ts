@@ -8,13 +8,7 @@ import { ProjectError, visibleNames } from './sources.ts';
 /** The settings that each pipeline has of its own: from pipelines.yml, or else from the names in pipelines/. */
 export async function discoverPipelines(root: string, settingsFolder: string): Promise<SettingEntry[][]> {
   const listed = await fromPipelinesFile(join(settingsFolder, 'pipelines.yml'), join(root, 'pipelines'));
-  const pipelines = listed.length > 0 ? listed : fromFolder(join(root, 'pipelines'));
-  if (pipelines.length === 0) {
-    throw new ProjectError(
-      'There is no pipeline here. Give one with -f or -e, list it in pipelines.yml, or put a .conf file in pipelines/.',
-    );
-  }
-  return pipelines;
+  return listed.length > 0 ? listed : fromFolder(join(root, 'pipelines'));
 }
 
 async function fromPipelinesFile(file: string, folder: string): Promise<SettingEntry[][]> {

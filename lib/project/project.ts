@@ -49,7 +49,10 @@ export interface Project {
   /** Name to file. */
   readonly customFilters: Readonly<Record<string, string>>;
   readonly registry: Registry;
-  pipelines(): Promise<PipelineDefinition[]>;
+  /** The first call that is not `quiet` warns of the settings that only a Logstash server has. */
+  pipelines(options?: { readonly quiet?: boolean }): Promise<PipelineDefinition[]>;
+  /** Reads no pipeline's text, and is empty where there is no pipeline. */
+  pipelineIds(): Promise<string[]>;
   /** What `loadPipeline` or a host needs. */
   request(definition: PipelineDefinition, overrides?: Partial<LoadRequest>): LoadRequest;
   load(definition: PipelineDefinition, overrides?: Partial<LoadRequest>): Promise<LoadResult>;
@@ -73,18 +76,35 @@ export async function openProject(options: ProjectOptions = {}): Promise<Project
     options.log ?? createLogger({ format: own.get('log.format'), level: own.get('log.level') });
   const log = loggerFor(settings);
   for (const deprecation of checked.deprecations) log.warn(deprecation);
-  warnOfServerOnly(log, checked.serverOnly);
 
   const customFilters = findCustomFilters(settings.get('path.filters'));
   const registry = registryWith(customFilters);
 
-  async function pipelines(): Promise<PipelineDefinition[]> {
-    if (settings.given('path.config') || settings.given('config.string')) return [await define(settings, flags)];
+  const isSingle = settings.given('path.config') || settings.given('config.string');
+  const serverOnly = new Set(checked.serverOnly);
+  let hasWarned = false;
+
+  async function settingsOfEach(): Promise<Settings[]> {
+    if (isSingle) return [settings];
     const own = (await discoverPipelines(root, settingsFolder)).map((entries) => checkEntries(entries, 'pipeline'));
-    warnOfServerOnly(log, [...new Set(own.flatMap(({ serverOnly }) => serverOnly))]);
-    const resolved = await Promise.all(own.map(({ entries }) => resolveEntries(overlay(checked.entries, entries))));
-    return refuseTwins(await Promise.all(resolved.map((it) => define(it, []))));
+    for (const name of own.flatMap((it) => it.serverOnly)) serverOnly.add(name);
+    return Promise.all(own.map(({ entries }) => resolveEntries(overlay(checked.entries, entries))));
   }
+
+  const pipelines: Project['pipelines'] = async ({ quiet = false } = {}) => {
+    const each = await settingsOfEach();
+    if (each.length === 0) {
+      throw new ProjectError(
+        'There is no pipeline here. Give one with -f or -e, list it in pipelines.yml, or put a .conf file in pipelines/.',
+      );
+    }
+    if (!quiet && !hasWarned && serverOnly.size > 0) {
+      hasWarned = true;
+      log.warn(`These settings tune a Logstash server, and have no effect here: ${[...serverOnly].join(', ')}.`);
+    }
+    return refuseTwins(await Promise.all(each.map((it) => define(it, isSingle ? flags : []))));
+  };
+  const pipelineIds: Project['pipelineIds'] = async () => (await settingsOfEach()).map((it) => it.get('pipeline.id'));
 
   const request: Project['request'] = (definition, overrides) => ({
     id: definition.id,
@@ -103,7 +123,7 @@ export async function openProject(options: ProjectOptions = {}): Promise<Project
     const { loadPipeline } = await import('../pipeline/load.ts');
     return loadPipeline(request(definition, overrides));
   };
-  return { root, settings, log, variables, secrets, customFilters, registry, pipelines, request, load };
+  return { root, settings, log, variables, secrets, customFilters, registry, pipelines, pipelineIds, request, load };
 }
 
 async function readSettingsIn(folder: string): Promise<SettingEntry[]> {
@@ -113,11 +133,6 @@ async function readSettingsIn(folder: string): Promise<SettingEntry[]> {
   if (file === undefined) return [];
   const { readSettingsFile } = await import('../settings/yaml-entries.ts');
   return readSettingsFile(file);
-}
-
-function warnOfServerOnly(log: Logger, names: readonly string[]): void {
-  if (names.length > 0)
-    log.warn(`These settings tune a Logstash server, and have no effect here: ${names.join(', ')}.`);
 }
 
 /** `-f` or `-e` wins over the other one in a file. */

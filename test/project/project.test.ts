@@ -74,11 +74,16 @@ describe('settings', () => {
     expect(lines).toEqual([expect.stringContaining('http.enabled is a deprecated alias of api.enabled')]);
   });
 
-  test("a server's settings get one warning between them", async () => {
-    const { lines } = await open({
+  test("a server's settings get one warning between them, when the pipelines are loaded", async () => {
+    const { lines, pipelines, pipelineIds } = await open({
       'logstash.yml': 'pipeline.workers: 8\nqueue:\n  type: persisted\npath.logs: ${UNSET}',
+      'pipelines.yml': '- { pipeline.id: a, config.string: x, pipeline.workers: 1, queue.drain: true }',
     });
-    expect(lines).toEqual([expect.stringContaining('no effect here: pipeline.workers, queue.type, path.logs.')]);
+    await pipelines({ quiet: true });
+    expect([await pipelineIds(), lines]).toEqual([['a'], []]);
+    await pipelines();
+    await pipelines();
+    expect(lines).toEqual([expect.stringContaining('here: pipeline.workers, queue.type, path.logs, queue.drain.')]);
   });
 });
 

@@ -47,7 +47,7 @@ export function addVerb<Options>(
 /** None in a folder that has no pipelines, from which a deployed service can be managed all the same. */
 export async function projectPipelines({ project }: Place): Promise<PipelineDefinition[]> {
   try {
-    return await project.pipelines();
+    return await project.pipelines({ quiet: true });
   } catch (error) {
     if (error instanceof ProjectError) return [];
     throw error;
