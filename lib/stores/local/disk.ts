@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, mkdirSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
 import { open, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,6 +8,7 @@ import { isRunning, thisProcess } from './owner.ts';
 
 const FORMAT_VERSION = 1;
 const LOCK_WAIT_MILLIS = 60_000;
+const UNUSABLE_FOLDER = ['EACCES', 'EPERM', 'EROFS', 'ENOTDIR', 'ENOENT'];
 
 /** The folder that the local stores share. Nothing is created until the first write. */
 export class Disk {
@@ -24,7 +25,12 @@ export class Disk {
     signal?.throwIfAborted();
     if (this.#checked) return;
     const path = join(this.root, 'format.json');
-    const text = readText(path);
+    let text: string | undefined;
+    try {
+      text = readText(path);
+    } catch (error) {
+      throw this.#explain(error);
+    }
     if (text === undefined) return;
     const { version } = parseRecord<{ version: unknown }>(path, text);
     if (version !== FORMAT_VERSION) {
@@ -88,15 +94,25 @@ export class Disk {
   #prepare(): Promise<void> {
     this.#prepared ??= this.#create().catch((error) => {
       this.#prepared = undefined;
-      throw error;
+      throw this.#explain(error);
     });
     return this.#prepared;
+  }
+
+  #explain(error: unknown): unknown {
+    if (!UNUSABLE_FOLDER.includes(errorCode(error))) return error;
+    return new Error(
+      `path.data is ${dirname(this.root)}, which cannot be used (${(error as Error).message}). ` +
+        'Set path.data in the settings file, or give --path.data, to a folder that you can write.',
+      { cause: error },
+    );
   }
 
   async #create(): Promise<void> {
     this.check();
     const temporary = join(this.root, 'tmp');
     await makeFolder(temporary);
+    accessSync(temporary, constants.W_OK);
     for (const name of namesIn(temporary)) {
       if (!isRunning(name.split('.')[0] as string)) await rm(join(temporary, name), { recursive: true, force: true });
     }
