@@ -67,3 +67,10 @@ test('dead letters expire only when a setting says so', async () => {
   await run(['run', '-e', '', '--dead_letter_queue.retain.age', '30d']);
   expect(await groups()).toMatchObject([{ events: 2 }]);
 });
+
+test("status's advice reads the same local state", async () => {
+  const { run } = await withDeadLetters();
+  const { stdout } = await run(['status']);
+  expect(stdout).toMatch(/last error.*see `stashless dlq list --path.data data`\. /);
+  expect(stdout).not.toContain('--stage');
+});

@@ -21,6 +21,18 @@ test.each([
   [['run', '--log.level'], /needs a value/],
   [['run', '-e', '', '-b', 'many'], /-b: pipeline.batch.size must be an integer.*not "many"/],
   [['run', '-e', '', '-f', 'a.conf'], /-f or -e, not both/],
+  [['-f', 'a.conf'], /stashless run -f PATH/],
+  [['-e', 'input {}'], /stashless run -e TEXT/],
+  [['--path.config', 'a.conf'], /stashless run -f PATH/],
+  [['check', 'a.conf'], /stashless check -f PATH/],
+  [['run', 'a.conf'], /stashless run -f PATH/],
+  [['run', '-r', '-f', 'a.conf'], /does not reload/],
+  [['deploy', '--stage', 'dev'], /npx osls deploy/],
+  [['--stage', 'dev', 'status'], /Flags follow the command/],
+  [['status', '--region=eu-west-1'], /--aws.region, or else provider.region/],
+  [['dlq', 'list', '-r', 'eu-west-1'], /--aws.region/],
+  [['status', '-s', 'dev'], /--stage in full/],
+  [['secrets', 'list', '--aws-profile', 'ops'], /AWS_PROFILE/],
 ])('%j is wrong usage', async (args, message) => {
   expect(await stashless(args)).toEqual({ code: 2, stdout: '', stderr: expect.stringMatching(message) });
 });

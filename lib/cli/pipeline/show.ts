@@ -45,7 +45,7 @@ export async function list(place: Place, _args: string[], { json }: ShowOptions)
     return [id, String(version), source, state, changedAt, changedBy];
   });
   process.stdout.write(formatTable(['PIPELINE', 'VERSION', 'SOURCE', 'STATE', 'CHANGED', 'BY'], rows));
-  for (const { id, lastError } of pipelines) if (lastError) say(`${id}: ${lastError.message}`);
+  for (const { id, lastError } of pipelines) if (lastError) say(place.cli.aim(`${id}: ${lastError.message}`));
 }
 
 export async function showHistory(

@@ -40,7 +40,8 @@ export async function writeDeadLetters<T extends NewLetter>(
   }
   for (const { first, count } of groups.values()) {
     meter.count('dead_letters', count);
-    log.warn(`Dead-lettered ${count} (${first.code}); see \`stashless dlq list\`. ${first.reason.slice(0, 500)}`, {
+    const advice = 'see `stashless dlq list`, with --stage if deployed';
+    log.warn(`Dead-lettered ${count} (${first.code}); ${advice}. ${first.reason.slice(0, 500)}`, {
       'plugin.id': first.plugin,
       'event.outcome': 'failure',
     });
