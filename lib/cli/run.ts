@@ -6,6 +6,7 @@ import { withManagedFiles } from '../management/project.ts';
 import type { PipelineDefinition, Project } from '../project/project.ts';
 import { createPipelineHost } from '../runtime/host.ts';
 import type { LocalRun } from '../runtime/local/context.ts';
+import { onlyPrints } from '../runtime/local/ownership.ts';
 import { runPipeline } from '../runtime/local/run.ts';
 import type { Cli } from './cli.ts';
 import { withDefaultPlugins } from './run/defaults.ts';
@@ -73,7 +74,9 @@ async function runAll(
   const watches = hosted.map(({ watch }) => watch);
   const url = await api?.listen((address) => localNode(settings, stores, watches, address));
   if (url !== undefined) log.info(`The API is at ${url}`);
-  const { stop, abort, release } = watchInterrupts(log);
+  // Queueing what `head` left of stdin would put it in the output of the next, unrelated run.
+  const isFilterCommand = (await Promise.all(hosted.map(({ host }) => host.current()))).every(onlyPrints);
+  const { stop, abort, release } = watchInterrupts(log, !isFilterCommand);
   try {
     const results = await Promise.all(
       hosted.map(async ({ watch, ...it }) =>

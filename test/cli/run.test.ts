@@ -145,3 +145,52 @@ test('an event past a limit is dead-lettered, and the stream goes on', async () 
   expect([code, stdout]).toEqual([0, 'next!\n']);
   expect((await stashless(['dlq', 'list'], { cwd })).stdout).toContain('event_too_large: 1 dead letter');
 });
+
+describe('when the reader leaves', () => {
+  const ENDLESS = 'input { generator {} } output { stdout { codec => line { format => "%{[event][sequence]}" } } }';
+
+  test.each([[['stdout']], [['stdout', 'stderr']]])(
+    '%j, the place is saved and the rest is queued',
+    async (streams) => {
+      const cwd = folderWith({ 'a.conf': ENDLESS, 'stashless.yml': 'queue.retry_delay: 1s' });
+      const { child, ended } = startStashless(['run', '-f', 'a.conf'], { cwd });
+      child.stdout.once('data', () => {
+        for (const name of streams) child[name].destroy();
+      });
+      const { code, stderr } = await ended;
+      expect(code).toBe(1);
+      expect(stderr.split('will be tried again').length).toBeLessThan(3);
+      const [{ status, read }] = JSON.parse((await stashless(['cursor', 'show', '--json'], { cwd })).stdout);
+      expect(status).toBe('unfinished');
+      const rest = await stashless(['run', '-e', ENDLESS.replace('generator', 'stdin')], { cwd });
+      expect(rest.code).toBe(0);
+      expect(rest.stdout.split('\n').map(Number)).toContain(read - 1);
+    },
+  );
+
+  test('a run from stdin to stdout leaves nothing for the next one', async () => {
+    const cwd = folderWith();
+    const { child, ended } = startStashless(['run', '-e', ''], { cwd });
+    child.stdout.destroy();
+    child.stdin.write(lines(10));
+    expect([(await ended).code, readdirSync(cwd)]).toEqual([1, []]);
+  });
+});
+
+test('a variable that only provider.environment has is explained', async () => {
+  const cwd = folderWith({ 'serverless.yml': 'provider:\n  environment: { ONE: a, TWO: "${env:X}", UNUSED: b }' });
+  const run = (tags) => stashless(['run', '-e', `input { stdin { tags => ${tags} } }`], { cwd });
+  expect(await run('["${ONE}", "${TWO}", "${THREE}"]')).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/reads the shell, and not provider.environment.*Export ONE, TWO in/),
+  });
+  expect((await run('"${THREE}"')).stderr).not.toContain('provider.environment');
+});
+
+test('a path.data that cannot be used is named', async () => {
+  const cwd = folderWith({ 'logstash.yml': 'path.data: taken/data', taken: '' });
+  expect(await stashless(['run', '-e', 'input { generator { count => 1 } }'], { cwd })).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/path.data is .*taken.data, which cannot be used.*give --path.data/),
+  });
+});

@@ -23,16 +23,17 @@ interface Owner extends Fields {
   process: string;
 }
 
+export function onlyPrints({ inputs, outputs }: Pipeline): boolean {
+  return inputs.every(({ input }) => input.mode === 'stream') && outputs.every(({ type }) => type === 'stdout');
+}
+
 /** The stores for this run. Throws if the queue is another pipeline's. */
 export async function ownQueue(run: LocalRun, pipeline: Pipeline): Promise<Stores> {
   const { stores } = run;
   const queue = stores.queue(run.pipeline);
-  const onlyPrints =
-    pipeline.inputs.every(({ input }) => input.mode === 'stream') &&
-    pipeline.outputs.every(({ type }) => type === 'stdout');
   const { waiting, inFlight } = await queue.backlog();
   const last = (await stores.state.get(keyOf(run)))?.value as Owner | undefined;
-  if (!onlyPrints || (waiting + inFlight > 0 && !isLive(last))) {
+  if (!onlyPrints(pipeline) || (waiting + inFlight > 0 && !isLive(last))) {
     await take(run, pipeline);
     return stores;
   }

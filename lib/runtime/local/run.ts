@@ -4,7 +4,7 @@ import type { ReceivedMessage } from '../../stores/queue.ts';
 import { readHeader, UnreadableMessage } from '../message/format.ts';
 import { payloadKey } from '../message/open.ts';
 import type { Process } from '../process.ts';
-import type { LocalRun } from './context.ts';
+import { type LocalRun, pause } from './context.ts';
 import { ownQueue } from './ownership.ts';
 import { Worker } from './worker.ts';
 
@@ -69,7 +69,10 @@ function createWorker(run: LocalRun): Worker {
 async function drain(run: LocalRun, worker: Worker, inputsEnded: AbortSignal): Promise<boolean> {
   const { stop, abort, log } = run;
   const queue = run.stores.queue(run.pipeline);
-  while (!inputsEnded.aborted) await worker.step(1, inputsEnded);
+  while (!inputsEnded.aborted) {
+    if (stop.aborted && worker.failing) await pause(1000, inputsEnded);
+    else await worker.step(1, inputsEnded);
+  }
   for (;;) {
     const { waiting, inFlight } = await queue.backlog();
     const left = waiting + inFlight;
