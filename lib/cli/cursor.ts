@@ -9,6 +9,7 @@ import { escapeControls } from '../telemetry/log.ts';
 import type { Cli } from './cli.ts';
 import { type Selection, selectOne, selectReports } from './cursor/select.ts';
 import { UsageError } from './errors.ts';
+import { doubtPipeline } from './known.ts';
 import { ask, confirm } from './prompt.ts';
 import { say } from './say.ts';
 
@@ -45,7 +46,7 @@ export function define(command: Command, cli: Cli): void {
         new Option('--ingest-again', 'give new identities, so that all is written again').conflicts('fillGaps'),
       );
 
-  add('show', 'list the cursors, with their last poll and last error', show)
+  add('show', 'list the cursors, with their last poll and last error', (stores, options) => show(cli, stores, options))
     .option(...INPUT)
     .option('--json', 'print JSON');
   rewinding(add('set <value>', 'read on from this value, itself included', (...args) => restart(cli, ...args)));
@@ -62,11 +63,11 @@ function label({ pipeline, name }: InputAddress): string {
   return `input "${name}" of pipeline ${pipeline}`;
 }
 
-async function show(stores: Stores, options: Options): Promise<void> {
-  const reports = await selectReports(stores, options);
+async function show(cli: Cli, stores: Stores, options: Options): Promise<void> {
+  const reports = await selectReports(cli, stores, options);
   if (options.json) process.stdout.write(`${JSON.stringify(reports, undefined, 2)}\n`);
   else if (reports.length === 0) say(`There are no ${options.pipeline || options.input ? 'such ' : ''}cursors yet.`);
-  else process.stdout.write(reports.map(formatReport).join('\n'));
+  else process.stdout.write(cli.aim(reports.map(formatReport).join('\n')));
 }
 
 function formatReport({ lastPoll, lastError, lagSeconds, ...report }: CursorReport): string {
@@ -126,10 +127,13 @@ async function move(cli: Cli, stores: Stores, options: Options, name = '', to = 
   const from = requireCursor(await selectOne(cli, stores, { stage, pipeline: fromPipeline ?? pipeline, input: name }));
   const target = { pipeline: pipeline ?? from.address.pipeline, name: to };
   if (to === '' || label(target) === label(from.address)) throw new UsageError('Name another input to move it to.');
+  // A cursor may be moved ahead of a rename, so an unknown target is no error.
+  const doubt = await doubtPipeline(cli, stores, { stage, pipeline });
   if (!(await moveCursor(stores, from, target, force))) {
     throw new Error(`The ${label(target)} has a cursor of its own, and nothing was moved. Give --force to replace it.`);
   }
   say(`Moved the cursor of the ${label(from.address)} to the ${label(target)}.`);
+  if (doubt !== undefined) say(`${doubt} If that is a mistake, move the cursor again.`);
 }
 
 async function remove(cli: Cli, stores: Stores, options: Options): Promise<void> {

@@ -6,6 +6,7 @@ import { createPipelineMeter } from '../telemetry/meter.ts';
 import type { Cli } from './cli.ts';
 import { count, formatGroup, formatLetter, groupByReason, letterAsJson } from './dlq/report.ts';
 import { requireSelection, type Selection, select } from './dlq/select.ts';
+import { requirePipeline } from './known.ts';
 import { confirm } from './prompt.ts';
 import { say } from './say.ts';
 
@@ -32,6 +33,7 @@ export function define(command: Command, cli: Cli): void {
       const options = verb.opts<Options>();
       if (changes) requireSelection(verb.args, options);
       const stores = await cli.stores(options.stage);
+      await requirePipeline(cli, stores, options);
       const found = await select(stores.objects, verb.args, options);
       for (const { key, why } of found.unreadable) fail(`${key} is kept and left out, because ${why}.`);
       await action(found, options, stores, cli);

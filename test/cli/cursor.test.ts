@@ -89,7 +89,11 @@ test('move and remove, with one input among several', async () => {
     code: 1,
     stderr: expect.stringContaining('--force'),
   });
-  expect((await cursor('move', 'orders', 'sales', '--from-pipeline', 'main', '--pipeline', 'shop')).code).toBe(0);
+  expect(await cursor('move', 'orders', 'sales', '--from-pipeline', 'main', '--pipeline', 'shop')).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/Moved.*\nThere is no pipeline "shop"/),
+  });
+  expect(await cursor('show', '--input', 'orders', '--json')).toMatchObject({ code: 0, stdout: '[]\n' });
   expect((await cursor('remove', '--input', 'users')).code).toBe(2);
   expect((await cursor('remove', '--input', 'users', '--yes')).code).toBe(0);
   expect(await shown()).toMatchObject([{ pipeline: 'shop', input: 'sales', value: '3' }]);

@@ -1,11 +1,12 @@
 import { readDeployment } from '../../project/deployment.ts';
 import { ProjectError } from '../../project/sources.ts';
-import { type InputAddress, readItem, type StoredItem } from '../../runtime/poll/item.ts';
+import { type InputAddress, listItems, readItem, type StoredItem } from '../../runtime/poll/item.ts';
 import { type CursorReport, listCursors } from '../../runtime/poll/report.ts';
 import type { Stores } from '../../stores/stores.ts';
 import { didYouMean } from '../../text/suggest.ts';
 import type { Cli } from '../cli.ts';
 import { UsageError } from '../errors.ts';
+import { requirePipeline } from '../known.ts';
 
 export interface Selection {
   readonly stage?: string;
@@ -14,19 +15,34 @@ export interface Selection {
 }
 
 /** A pipeline that is no longer deployed is not listed, but its cursors can be had by naming it. */
-export async function selectReports(stores: Stores, { pipeline, input }: Selection): Promise<CursorReport[]> {
+export async function selectReports(cli: Cli, stores: Stores, selection: Selection): Promise<CursorReport[]> {
+  const { stage, pipeline, input } = selection;
+  await requirePipeline(cli, stores, selection);
   const ids = pipeline === undefined ? (await stores.pipelines()).map(({ id }) => id) : [pipeline];
-  const reports = (await Promise.all(ids.map((id) => listCursors(stores, id)))).flat();
-  return reports.filter((it) => input === undefined || it.input === input);
+  const all = (await Promise.all(ids.map((id) => listCursors(stores, id)))).flat();
+  const reports = all.filter((it) => input === undefined || it.input === input);
+  if (input === undefined || reports.length > 0) return reports;
+  // An input is real, too, if its cursor was moved away, or if it has yet to be polled or deployed.
+  const stored = (await Promise.all(ids.map((id) => listItems(stores, id)))).flat().map(({ address }) => address);
+  const deployed = stage === undefined ? [] : await deployedInputs(stores);
+  const namesIn = (known: readonly InputAddress[]): string[] =>
+    known.filter((it) => (pipeline ?? it.pipeline) === it.pipeline).map(({ name }) => name);
+  const names = namesIn([...stored, ...deployed]);
+  if (!names.includes(input)) names.push(...namesIn(await projectInputs(cli)));
+  if (names.includes(input)) return [];
+  const known = names.length > 0 ? ` The known ones are: ${[...new Set(names)].sort().join(', ')}.` : '';
+  throw new Error(`There is no polled input "${input}"${pipeline ? ` in pipeline ${pipeline}` : ''}.${known}`);
 }
 
 /** The one input that the options leave: of those with stored state, or else of those that have never been polled. */
 export async function selectOne(cli: Cli, stores: Stores, selection: Selection): Promise<StoredItem> {
-  const { pipeline, input } = selection;
+  const { stage, pipeline, input } = selection;
   const fitting = (all: readonly InputAddress[]): InputAddress[] =>
     all.filter((it) => (pipeline ?? it.pipeline) === it.pipeline && (input ?? it.name) === it.name);
-  const stored = (await selectReports(stores, { pipeline })).map((it) => ({ pipeline: it.pipeline, name: it.input }));
-  const known = fitting(stored).length > 0 ? stored : [...stored, ...(await declaredInputs(cli, stores, selection))];
+  const reports = await selectReports(cli, stores, { stage, pipeline });
+  const known = reports.map((it) => ({ pipeline: it.pipeline, name: it.input }));
+  if (fitting(known).length === 0)
+    known.push(...(await (stage === undefined ? projectInputs(cli) : deployedInputs(stores))));
   const [only, ...others] = fitting(known);
   if (only !== undefined && others.length === 0) return readItem(stores, only);
   if (only !== undefined) {
@@ -39,15 +55,16 @@ export async function selectOne(cli: Cli, stores: Stores, selection: Selection):
   throw new Error(`There is no ${what}, so nothing was changed. ${hint}`);
 }
 
-async function declaredInputs(cli: Cli, stores: Stores, { stage }: Selection): Promise<InputAddress[]> {
-  if (stage !== undefined) {
-    const deployed = (await readDeployment(stores.objects))?.pipelines ?? [];
-    return deployed.flatMap(({ id, inputs = [] }) =>
-      inputs.filter(({ mode }) => mode === 'polled').map(({ name }) => ({ pipeline: id, name })),
-    );
-  }
+async function deployedInputs(stores: Stores): Promise<InputAddress[]> {
+  const deployed = (await readDeployment(stores.objects))?.pipelines ?? [];
+  return deployed.flatMap(({ id, inputs = [] }) =>
+    inputs.filter(({ mode }) => mode === 'polled').map(({ name }) => ({ pipeline: id, name })),
+  );
+}
+
+async function projectInputs(cli: Cli): Promise<InputAddress[]> {
   const project = await cli.project({ offline: true });
-  const definitions = await project.pipelines().catch((error) => {
+  const definitions = await project.pipelines({ quiet: true }).catch((error) => {
     if (error instanceof ProjectError && !project.settings.given('path.config')) return [];
     throw error;
   });

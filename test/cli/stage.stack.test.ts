@@ -1,0 +1,45 @@
+import { expect, test } from 'vitest';
+import { writeDeployment } from '../../lib/project/deployment.ts';
+import { readItem, updateItem } from '../../lib/runtime/poll/item.ts';
+import { openAwsStores } from '../../lib/stores/aws/index.ts';
+import { childEnvironment, createService } from '../stack/index.ts';
+import { stashless } from '../support/cli.ts';
+
+const AS_NODE_20 = "--import=data:text/javascript,Object.defineProperty(process,'version',{value:'v20.19.0'})";
+
+async function deployed() {
+  const service = await createService();
+  const stores = openAwsStores(service);
+  const flags = ['--stage', 'test', '--service.name', service.scope.service];
+  const env = { ...childEnvironment(), NODE_OPTIONS: AS_NODE_20 };
+  const fail = async (pipeline, message) =>
+    updateItem(stores, await readItem(stores, { pipeline, name: 'in' }), (item) => ({
+      ...item,
+      lastError: { at: Date.now(), message },
+    }));
+  return { stores, fail, run: (command) => stashless([...command.split(' '), ...flags], { env }) };
+}
+
+test('--pipeline takes those that are deployed, left behind or have data, with no notice from the SDK', async () => {
+  const { stores, fail, run } = await deployed();
+  const pipelines = await stores.pipelines();
+  await writeDeployment(stores.objects, { version: 1, pipelines, leftQueues: [{ id: 'left', ordered: false }] });
+  await fail('retired', 'It failed.');
+  for (const id of ['main', 'left', 'retired']) {
+    expect(await run(`dlq list --json --pipeline ${id}`)).toEqual({ code: 0, stdout: '[]\n', stderr: '' });
+  }
+  expect(await run('cursor show --pipeline mian')).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/"mian" at stage test.*: left, main\./),
+  });
+});
+
+test('advice names the stage, once', async () => {
+  const { fail, run } = await deployed();
+  await fail('main', 'See `stashless dlq list`, "stashless cursor reset" or "stashless status --stage test".');
+  const aimed =
+    'See `stashless dlq list --stage test`, "stashless cursor reset --stage test" or "stashless status --stage test".';
+  expect((await run('status')).stdout).toContain(aimed);
+  expect((await run('cursor show')).stdout).toContain(aimed);
+  expect((await run('dlq show dlnone')).stderr).toContain('`stashless dlq list --stage test`');
+});
