@@ -3,6 +3,7 @@ import { withManagedFiles } from '../management/project.ts';
 import { readServerlessFile } from '../project/service.ts';
 import { examine } from './check/examine.ts';
 import { formatReport, toJson } from './check/summary.ts';
+import { warnOfUnlisted } from './check/unlisted.ts';
 import type { Cli } from './cli.ts';
 
 export function define(command: Command, cli: Cli): void {
@@ -10,8 +11,10 @@ export function define(command: Command, cli: Cli): void {
   command.option('--json', 'print the findings as JSON').action(async ({ json }: { json?: boolean }) => {
     const project = withManagedFiles(await cli.project({ offline: true }));
     const { environment } = await readServerlessFile(project.root);
+    const definitions = await project.pipelines();
+    await warnOfUnlisted(project, definitions);
     const reports = [];
-    for (const definition of await project.pipelines()) reports.push(await examine(project, definition, environment));
+    for (const definition of definitions) reports.push(await examine(project, definition, environment));
     const valid = reports.every((report) => report.valid);
     const text = json ? JSON.stringify({ valid, pipelines: reports.map(toJson) }, null, 2) : formatReport(reports);
     process.stdout.write(`${text}\n`);

@@ -4,13 +4,12 @@ import type { Command } from 'commander';
 import { ProjectError } from '../project/sources.ts';
 import { displayPath } from '../text/path.ts';
 import { UsageError } from './errors.ts';
-import { IGNORED, serviceFiles } from './init/files.ts';
+import { IGNORED, SAMPLE, serviceFiles } from './init/files.ts';
 
 /** YAML would read the excluded words as something other than text. */
 const SERVICE_NAME = /^(?!(true|false|null)$)[a-z][a-z0-9-]{0,63}$/i;
 
-const NEXT_STEPS = `
-Put your .conf files in pipelines/ and your cluster's address in serverless.yml. Then:
+const NEXT_STEPS = `Put your cluster's address in serverless.yml. Then:
 
   npx stashless check
   npx stashless secrets add ES_PASSWORD --stage dev
@@ -42,6 +41,13 @@ function isCovered(root: string, file: string): boolean {
   return has('pipelines.yml') || (has('pipelines') && readdirSync(join(root, 'pipelines')).length > 0);
 }
 
+function adviseOnPipelines(root: string): string {
+  if (!isCovered(root, SAMPLE)) return `Replace the sample ${SAMPLE} with your own .conf files.`;
+  if (existsSync(join(root, 'pipelines.yml')))
+    return 'List each of your pipelines in pipelines.yml, with its path.config.';
+  return 'Each .conf file in pipelines/ is a pipeline.';
+}
+
 function ignoreOutputs(root: string): void {
   const file = join(root, '.gitignore');
   const text = existsSync(file) ? readFileSync(file, 'utf8') : '';
@@ -60,6 +66,7 @@ function init(root: string, name = nameAfter(root)): void {
       `${displayPath(join(root, existing))} is already there, so nothing was written. Add stashless/serverless to its plugins, or use another folder.`,
     );
   }
+  const advice = adviseOnPipelines(root);
   for (const [file, text] of Object.entries(serviceFiles(name))) {
     if (isCovered(root, file)) continue;
     const path = join(root, file);
@@ -68,5 +75,5 @@ function init(root: string, name = nameAfter(root)): void {
     process.stderr.write(`Wrote ${displayPath(path)}\n`);
   }
   ignoreOutputs(root);
-  process.stderr.write(NEXT_STEPS);
+  process.stderr.write(`\n${advice}\n${NEXT_STEPS}`);
 }

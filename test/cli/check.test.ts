@@ -74,3 +74,20 @@ test.each([
   const { problems } = JSON.parse((await stashless(['check', '--json'], { cwd, env })).stdout).pipelines[0];
   expect(problems.map((it) => `${it.verdict} ${it.variable ?? it.message.split(',')[0]}`)).toEqual(expected);
 });
+
+test.each([
+  [
+    { 'pipelines.yml': '- pipeline.id: a' },
+    [],
+    /pipelines.yml does not list them: pipelines.b.conf, pipelines.c.1.conf\./,
+  ],
+  [{ 'logstash.yml': 'path.config: pipelines/*.conf' }, [], /path.config \(logstash.yml:1\).*: pipelines.c.1.conf\./],
+  [{ 'pipelines.yml': '- pipeline.id: a' }, ['-f', 'pipelines/a.conf'], /^$/],
+  [{}, [], /^$/],
+])('with %j and %j, warns of the files in pipelines/ that are left out', async (files, args, warning) => {
+  const cwd = folderWith({ ...files, 'pipelines/a.conf': '', 'pipelines/b.conf': '', 'pipelines/c/1.conf': '' });
+  expect(await stashless(['check', ...args], { cwd })).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(warning),
+  });
+});

@@ -32,3 +32,11 @@ test('overwrites nothing, and refuses a name that CloudFormation would', async (
   expect((await stashless(['init', 'new', '--name', 'a: b'], { cwd })).code).toBe(2);
   expect(readdirSync(cwd)).toEqual(['serverless.yaml']);
 });
+
+test.each([
+  [{}, 'Replace the sample pipelines/orders.conf'],
+  [{ 'pipelines.yml': '- pipeline.id: web' }, 'List each of your pipelines in pipelines.yml'],
+  [{ 'pipelines/orders.conf': '' }, 'Each .conf file in pipelines/ is a pipeline'],
+])('beside %j it advises: %s', async (files, advice) => {
+  expect((await stashless(['init'], { cwd: folderWith(files) })).stderr).toContain(advice);
+});

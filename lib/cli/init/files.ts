@@ -52,9 +52,11 @@ provider:
 `;
 }
 
+export const SAMPLE = 'pipelines/orders.conf';
+
 export const IGNORED = ['node_modules/', '.serverless/', '.stashless/'];
 
 /** Path to text. */
 export function serviceFiles(service: string): Record<string, string> {
-  return { 'serverless.yml': serverlessFile(service), 'stashless.yml': SETTINGS, 'pipelines/orders.conf': PIPELINE };
+  return { 'serverless.yml': serverlessFile(service), 'stashless.yml': SETTINGS, [SAMPLE]: PIPELINE };
 }
