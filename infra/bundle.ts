@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build, type Plugin } from 'esbuild';
+import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { type Zippable, zipSync } from 'fflate';
 import { uapCorePlugin } from '../lib/filters/useragent/bundle.ts';
 import { DeployError } from './framework.ts';
@@ -16,6 +16,21 @@ const MAX_BYTES = 250 * MEGABYTE;
 /** Packages written as CommonJS expect this in an ES module. */
 const BANNER =
   "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);";
+
+export const BUNDLE_OPTIONS = {
+  outExtension: { '.js': '.mjs' },
+  bundle: true,
+  // What is imported lazily gets a file of its own, which a cold start does not parse.
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node24',
+  mainFields: ['module', 'main'],
+  banner: { js: BANNER },
+  // Names are kept, for stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
+} satisfies BuildOptions;
 
 /** Our sources and the clients that they use, which import only names that every supported Node has. */
 function isPortable(importer: string): boolean {
@@ -97,19 +112,8 @@ async function bundleCode(
     absWorkingDir: root,
     entryPoints: { index: 'stashless:entry' },
     outdir,
-    outExtension: { '.js': '.mjs' },
     write: false,
-    bundle: true,
-    // What is imported lazily gets a file of its own, which a cold start does not parse.
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node24',
-    mainFields: ['module', 'main'],
-    banner: { js: BANNER },
-    // Names are kept, for stack traces.
-    minifyWhitespace: true,
-    minifySyntax: true,
+    ...BUNDLE_OPTIONS,
     legalComments: 'eof',
     logLevel: 'silent',
     plugins: [

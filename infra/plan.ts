@@ -12,6 +12,7 @@ import type { Settings } from '../lib/settings/settings.ts';
 import type { Scope } from '../lib/stores/stores.ts';
 import type { Logger } from '../lib/telemetry/logger.ts';
 import { DeployError, type ProviderConfiguration } from './framework.ts';
+import { reviewLoopback } from './loopback.ts';
 import { planManagement } from './managed/plan.ts';
 import { reviewSourceQueues, type UserQueue, userQueues } from './user-queues.ts';
 
@@ -84,7 +85,8 @@ async function planPipeline(
   });
   if (pipeline === undefined) return { problems };
   await pipeline.close();
-  const review = await reviewForDeploy(definition, pipeline, project.registry, functionEnvironment(provider));
+  const env = functionEnvironment(provider);
+  const review = await reviewForDeploy(definition, pipeline, project.registry, env);
   if (review.length > 0) return { problems: [...problems, ...review] };
   const plan: PipelinePlan = {
     ...definition,
@@ -98,7 +100,7 @@ async function planPipeline(
   };
   return {
     plan: await planManagement(project, plan, scope),
-    problems: [...problems, ...reviewSourceQueues(plan.sourceQueues, region)],
+    problems: [...problems, ...reviewSourceQueues(plan.sourceQueues, region), ...reviewLoopback(plan.plugins, env)],
   };
 }
 

@@ -1,5 +1,5 @@
 import { type Deployment, readDeployment, writeDeployment } from '../../lib/project/deployment.ts';
-import { queueName, tableName } from '../../lib/stores/names.ts';
+import { queueName, redriveQueueName, tableName } from '../../lib/stores/names.ts';
 import type { FrameworkLog } from '../framework.ts';
 import { installManaged, refuseLostPause } from '../managed/deploy.ts';
 import { adoptRetained } from './adopt.ts';
@@ -39,13 +39,18 @@ export async function afterRemove(target: Target, log: FrameworkLog): Promise<vo
   const deployment = await previousDeployment(target);
   if (deployment === undefined) return;
   const queues = await findLeftQueues(target, deployment, []);
+  const empty = deployment.pipelines
+    .filter(({ id, ordered }) => !queues.some((it) => it.id === id && it.ordered === ordered))
+    .flatMap((it) => [queueName(target.scope, it), redriveQueueName(target.scope, it)]);
   const lines = [
     'The data is kept, and the next deploy picks it up:',
     `cursors in the table ${tableName(target.scope)}`,
     `dead letters in the bucket ${target.bucket}`,
     ...queues.map(
-      (it) => `${it.messages} messages in the queue ${queueName(target.scope, it)}, for 14 days after they were sent`,
+      (it) =>
+        `${it.messages} messages in the queue ${queueName(target.scope, it)} or ${redriveQueueName(target.scope, it)}, for 14 days after they were sent`,
     ),
+    ...(empty.length > 0 ? [`the empty queues ${empty.join(', ')}`] : []),
   ];
   log.notice(lines.join('\n  '));
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { unzipSync } from 'fflate';
-import { bundleFunction } from '../../infra/bundle.ts';
+import { BUNDLE_OPTIONS, bundleFunction } from '../../infra/bundle.ts';
 import { pipelineFunctions } from '../../infra/functions/pipeline-functions.ts';
 import { planService } from '../../infra/plan.ts';
 import { serviceResources } from '../../infra/template/index.ts';
@@ -69,18 +69,7 @@ export async function packageBaseline(name: string, env: Record<string, string> 
   await build({
     entryPoints: [join(import.meta.dirname, 'baselines', `${name}.ts`)],
     outdir,
-    outExtension: { '.js': '.mjs' },
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node24',
-    mainFields: ['module', 'main'],
-    banner: {
-      js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
-    },
-    minifyWhitespace: true,
-    minifySyntax: true,
+    ...BUNDLE_OPTIONS,
   });
   return { file: join(outdir, `${name}.mjs`), megabytes: DEFAULT_MEGABYTES, timeoutSeconds: 60, env };
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { expect, test } from 'vitest';
 import { readDeployment } from '../../lib/project/deployment.ts';
+import { queueName, redriveQueueName } from '../../lib/stores/names.ts';
 import { succeed } from '../demo/service.ts';
 import { adminClient, createQueue, currentStack, sqsClient } from '../stack/index.ts';
 import { eventually, serviceFolder } from './deployed.ts';
@@ -141,4 +142,8 @@ test('every event arrives once through a change, a refused rename, a removal and
   await consume(true);
   await expectDelivered('first', 'second', 'third', 'third');
   expect(await readDeployment(service.stores.objects)).toMatchObject({ pipelines: PIPELINES, leftQueues: [] });
+
+  const kept = PIPELINES.flatMap((it) => [queueName(service.scope, it), redriveQueueName(service.scope, it)]);
+  const named = (await succeed(service.osls('remove'))).text.split(/[\s,]+/);
+  expect(kept.filter((queue) => !named.includes(queue))).toEqual([]);
 });

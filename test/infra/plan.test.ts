@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { releaseOf } from '../../infra/deploy/release.ts';
 import { createAuthority } from '../stack/certificates.ts';
 import { derive, polled } from './derive.ts';
@@ -103,6 +103,23 @@ test('records what was deployed, and which variables must be secrets', async () 
     ],
   });
 });
+
+test.each([
+  ['', {}, '', 1],
+  ['hosts => "localhost:9201"', {}, '', 1],
+  ['hosts => "${ES}"', { ES: 'https://[::1]:9200' }, '', 1],
+  ['hosts => "${ES:localhost}"', {}, '', 0],
+  ['hosts => "localhost.example.com"', {}, '', 0],
+  ['', {}, 'https://127.0.0.1:4566', 0],
+])(
+  'a loopback host is warned of, unless a secret may replace it or AWS is emulated (%#)',
+  async (hosts, environment, endpoint, count) => {
+    vi.stubEnv('AWS_ENDPOINT_URL', endpoint);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const { plan } = await derive({ 'pipelines/a.conf': writing(hosts) }, { environment });
+    expect(plan.warnings.filter(({ message }) => message.includes('is the function itself'))).toHaveLength(count);
+  },
+);
 
 test('refuses half a VPC, and a service.name that commands would not find', async () => {
   const conf = { 'pipelines/a.conf': polled() };
