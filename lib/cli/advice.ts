@@ -4,10 +4,6 @@ const OSLS_COMMANDS = ['deploy', 'package', 'remove', 'info', 'logs', 'invoke', 
 const QUOTED_COMMAND =
   /(["`])(stashless (?:cursor|dlq|files|pipeline|status)\b[^"`\n]*)\1(?:, with --stage if deployed)?/g;
 
-export function shellWord(text: string): string {
-  return /^[\w./:@=+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
-
 /** Adds `flag` to each operating command that the text quotes. What wrote the text did not know who would read it. */
 export function aimAdvice(text: string, flag: string): string {
   return text.replace(QUOTED_COMMAND, (whole, quote: string, command: string) =>

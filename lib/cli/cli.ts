@@ -4,7 +4,8 @@ import { findService, openSecrets, type ProjectSecrets } from '../project/servic
 import { checkEntries, type SettingEntry, SettingsError } from '../settings/entries.ts';
 import { readSettings } from '../settings/settings.ts';
 import type { Stores } from '../stores/stores.ts';
-import { aimAdvice, shellWord } from './advice.ts';
+import { shellWord } from '../text/shell.ts';
+import { aimAdvice } from './advice.ts';
 import { UsageError } from './errors.ts';
 import { flagEntry } from './setting-flags.ts';
 

@@ -4,6 +4,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import type { Source } from '../../language/problem.ts';
 import type { Pipeline } from '../../pipeline/pipeline.ts';
+import { onlyPrints } from '../../runtime/local/ownership.ts';
 import type { Settings } from '../../settings/settings.ts';
 import type { PipelineRef, Stores } from '../../stores/stores.ts';
 import type { Logger } from '../../telemetry/logger.ts';
@@ -60,10 +61,10 @@ export function watchPipeline({ id, ordered, sources, settings }: Watched, log: 
 }
 
 /** A run that only turns a stream into standard output is a filter command, which leaves no folder behind. */
-function mayLeaveData({ inputs, outputs }: Pipeline, settings: Settings): boolean {
-  const isFilterCommand =
-    inputs.every(({ input }) => input.mode === 'stream') && outputs.every(({ type }) => type === 'stdout');
-  return !isFilterCommand || settings.given('path.data') || existsSync(join(settings.get('path.data'), 'stashless'));
+function mayLeaveData(pipeline: Pipeline, settings: Settings): boolean {
+  return (
+    !onlyPrints(pipeline) || settings.given('path.data') || existsSync(join(settings.get('path.data'), 'stashless'))
+  );
 }
 
 export function localNode(settings: Settings, stores: Stores, watches: readonly Watch[], address: string): ApiNode {

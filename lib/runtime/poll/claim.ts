@@ -2,6 +2,7 @@ import { cursorValue, parseState } from '../../inputs/elasticsearch/state.ts';
 import type { PolledInput } from '../../pipeline/input.ts';
 import { LOCAL_SCOPE, type Stores } from '../../stores/stores.ts';
 import type { Logger } from '../../telemetry/logger.ts';
+import { shellWord } from '../../text/shell.ts';
 import { moveCursor } from './edit.ts';
 import { isBlank, listItems, readItem, type StoredItem } from './item.ts';
 
@@ -100,8 +101,4 @@ function refuseIfStranded(
     }
     log.warn(`${found}. That one follows ${field}, so this input starts from its seed.`);
   }
-}
-
-function shellWord(text: string): string {
-  return /^[\w./:@,][\w./:@,-]*$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }
