@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { jittered } from '../../async/jitter.ts';
 import type { Connection } from '../../elasticsearch/connection.ts';
 import { stringifyJson } from '../../event/json.ts';
 import type { Meter } from '../../telemetry/meter.ts';
@@ -46,7 +47,7 @@ export async function createResolver<Result extends object>(
         return false;
       });
       if (pending.length === 0 || attempt === options.retry_on_failure) break;
-      const pause = Math.min(FIRST_PAUSE_MILLIS * 2 ** attempt, LONGEST_PAUSE_MILLIS) * (0.5 + Math.random() / 2);
+      const pause = jittered(Math.min(FIRST_PAUSE_MILLIS * 2 ** attempt, LONGEST_PAUSE_MILLIS));
       if (await sleep(pause, false, { signal }).catch(() => true)) break;
     }
     return results;

@@ -1,4 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
+import { jittered } from '../../async/jitter.ts';
 import { ElasticsearchError } from '../../elasticsearch/errors.ts';
 import type { Outcome, Session } from './session.ts';
 
@@ -25,7 +26,7 @@ export async function withRetries(session: Session, retries: number, read: () =>
       meter.count('retries');
       log.warn(`Trying again (${failures} of ${retries}) from the last saved page`, { error });
       const delay = Math.min(250 * 2 ** failures, MAX_DELAY_MILLIS, run.millisLeft());
-      await setTimeout(delay * (0.5 + Math.random() / 2), undefined, { signal: run.signal });
+      await setTimeout(jittered(delay), undefined, { signal: run.signal });
     }
   }
 }

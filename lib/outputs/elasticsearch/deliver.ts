@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { jittered } from '../../async/jitter.ts';
 import { ElasticsearchError } from '../../elasticsearch/errors.ts';
 import type { Event } from '../../event/event.ts';
 import { FieldError } from '../../event/field.ts';
@@ -101,7 +102,7 @@ function createBackOff(options: Options, signal: AbortSignal): () => Promise<boo
   return async () => {
     deadline ??= performance.now() + MAX_RETRYING_MILLIS;
     if (left < MIN_WAIT_MILLIS || performance.now() > deadline) return false;
-    const wait = Math.min(Math.max(interval * (0.5 + Math.random() / 2), MIN_WAIT_MILLIS), left);
+    const wait = Math.min(Math.max(jittered(interval), MIN_WAIT_MILLIS), left);
     interval = Math.min(Math.max(interval, MIN_WAIT_MILLIS) * 2, longest);
     left -= wait;
     return sleep(wait, true, { signal }).catch(() => false);
