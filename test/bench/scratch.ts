@@ -1,6 +1,7 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
+import { writeFiles } from '../support/write-files.ts';
 
 let root: string | undefined;
 let made = 0;
@@ -18,10 +19,7 @@ export function scratchFile(name: string, content: string): string {
 
 export function scratchFolder(files: Record<string, string | Uint8Array>): string {
   const folder = scratchPath('folder');
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
-  }
+  writeFiles(folder, files);
   return folder;
 }
 

@@ -5,7 +5,7 @@ import { BUNDLE_OPTIONS, bundleFunction } from '../../infra/bundle.ts';
 import { pipelineFunctions } from '../../infra/functions/pipeline-functions.ts';
 import { planService } from '../../infra/plan.ts';
 import { serviceResources } from '../../infra/template/index.ts';
-import { serviceFiles } from '../../lib/cli/init/files.ts';
+import { SAMPLE, serviceFiles } from '../../lib/cli/init/files.ts';
 import { deploySettings } from '../../lib/settings/declarations/deploy.ts';
 import { defaultSecretPrefix } from '../../lib/settings/secret-names.ts';
 import { openSecretsManager } from '../../lib/stores/aws/secrets.ts';
@@ -51,10 +51,7 @@ export type Service = Awaited<ReturnType<typeof packageService>>;
 
 /** The pipeline that `stashless init` writes, with its source and its dataset named `index`. */
 export function packageDefault(hosts: string, index: string, settings?: ServiceOptions['settings']): Promise<Service> {
-  const conf = serviceFiles('bench')['pipelines/orders.conf'].replace(
-    /((?:index|dataset) +=> )"orders"/g,
-    `$1"${index}"`,
-  );
+  const conf = serviceFiles('bench')[SAMPLE].replace(/((?:index|dataset) +=> )"orders"/g, `$1"${index}"`);
   return packageService(conf, { settings, env: { ES_HOSTS: hosts, ES_USER: currentStack().username } });
 }
 

@@ -9,7 +9,7 @@ import type { Instance, Report } from './lambda.ts';
 
 const ROOT = JSON.stringify({ cluster_uuid: 'sink', version: { number: '9.3.0' } });
 
-function countLines(body: Buffer): number {
+export function countLines(body: Buffer): number {
   let lines = 0;
   for (let at = body.indexOf(10); at >= 0; at = body.indexOf(10, at + 1)) lines++;
   return lines;

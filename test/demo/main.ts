@@ -1,4 +1,5 @@
 // `npm start`: deploys pipelines/ to the AWS emulator, and shows sample orders going through them.
+
 import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
@@ -9,9 +10,10 @@ import { describeError } from '../../lib/telemetry/log.ts';
 import { type Client, createClient } from '../stack/client.ts';
 import { childEnvironment } from '../stack/current.ts';
 import { printProgress, withProgress } from '../stack/tools.ts';
+import { writeFiles } from '../support/write-files.ts';
 import { CUSTOMER_MAPPINGS, CUSTOMERS, ORDER_MAPPINGS, sampleNames, sampleOrders } from './samples.ts';
 import { type Servers, startServers } from './servers.ts';
-import { osls, samplePipelines, serviceFiles, stashless, succeed, writeFiles } from './service.ts';
+import { osls, samplePipelines, serviceFiles, stashless, succeed } from './service.ts';
 
 const WAIT_MILLIS = 120_000;
 const clusterUrl = process.env.ELASTICSEARCH_URL;

@@ -10,7 +10,9 @@ export const pages = globSync(['README.md', 'docs/**/*.md'], { cwd: ROOT }).map(
   text: readFileSync(join(ROOT, page), 'utf8'),
 }));
 
-export const FENCED = /^ *```(\w*) ?(\S*)\n(.*?)^ *```$/gms;
+const FENCED = /^ *```(\w*) ?(\S*)\n(.*?)^ *```$/gms;
+
+export const prose = (text: string) => text.replace(FENCED, '');
 
 /** Every fenced block. A word after the language names the file that the block is. */
 export const blocks = pages.flatMap(({ page, text }) =>

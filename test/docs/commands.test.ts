@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { createCli } from '../../lib/cli/cli.ts';
 import { createProgram } from '../../lib/cli/program.ts';
 import { takeSettingFlags } from '../../lib/cli/setting-flags.ts';
-import { blocksWhere, FENCED, pages } from './blocks.ts';
+import { blocksWhere, pages, prose } from './blocks.ts';
 
 /** With no PATH the shell can start no program, so a block that names another one fails. */
 const STAND_INS = String.raw`
@@ -53,7 +53,7 @@ test.each(inBlocks)('$page: stashless $args is accepted', async ({ args }) => {
 });
 
 const inProse = pages.flatMap(({ page, text }) =>
-  Array.from(text.replace(FENCED, '').matchAll(/`stashless ([a-z][^`…]*)`/g), ([, words]) => ({ page, words })),
+  Array.from(prose(text).matchAll(/`stashless ([a-z][^`…]*)`/g), ([, words]) => ({ page, words })),
 );
 
 test.each(inProse)('$page: stashless $words exists', async ({ words }) => {

@@ -1,9 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { FENCED, pages, ROOT } from './blocks.ts';
-
-const prose = (text) => text.replace(FENCED, '');
+import { pages, prose, ROOT } from './blocks.ts';
 
 /** As GitHub makes them from headings. */
 const anchorsOf = (text) =>

@@ -7,8 +7,9 @@ import { unzipSync } from 'fflate';
 import { beforeAll, expect, test, vi } from 'vitest';
 import { logicalId } from '../../infra/names.ts';
 import { openSqsQueue } from '../../lib/stores/aws/queue.ts';
-import { ROOT, writeFiles } from '../demo/service.ts';
+import { ROOT } from '../demo/service.ts';
 import { adminClient, createQueue, currentStack, startProxy } from '../stack/index.ts';
+import { writeFiles } from '../support/write-files.ts';
 import { eventually, lintTemplate, readTemplate, serviceFolder } from './deployed.ts';
 import { deployedApi, signedBy } from './deployed-api.ts';
 

@@ -1,4 +1,5 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: tests reach freely into replies and templates
+
 import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -13,8 +14,9 @@ import { afterAll, expect, vi } from 'vitest';
 import { openAwsStores } from '../../lib/stores/aws/index.ts';
 import { queueName } from '../../lib/stores/names.ts';
 import type { ReceivedMessage } from '../../lib/stores/queue.ts';
-import { osls, run, serviceFiles, stashless, succeed, writeFiles } from '../demo/service.ts';
+import { osls, run, serviceFiles, stashless, succeed } from '../demo/service.ts';
 import { cfnLintPath, childEnvironment, currentStack, uniqueName } from '../stack/index.ts';
+import { writeFiles } from '../support/write-files.ts';
 
 export function eventually<T>(check: () => Promise<T>, timeout = 90_000) {
   return vi.waitFor(check, { timeout, interval: 300 });

@@ -4,8 +4,9 @@ import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
-import { ROOT, run, succeed, writeFiles } from '../demo/service.ts';
+import { ROOT, run, succeed } from '../demo/service.ts';
 import { childEnvironment } from '../stack/index.ts';
+import { writeFiles } from '../support/write-files.ts';
 import { lintTemplate, packagedText, readTemplate } from './deployed.ts';
 
 const work = mkdtempSync(join(tmpdir(), 'stashless-package-'));

@@ -9,6 +9,7 @@ import { spawnPinned } from '../lambda.ts';
 import { compared, interleave, type Section } from '../measure.ts';
 import { scratchFolder } from '../scratch.ts';
 import { packageBaseline } from '../service.ts';
+import { countLines } from '../sink.ts';
 import { parsedLine } from './process.ts';
 
 const ROOT = join(import.meta.dirname, '..', '..', '..');
@@ -25,7 +26,7 @@ function startCommand(args: string[]) {
   let cpuBefore = 0;
   child.stdout.on('data', (chunk: Buffer) => {
     output.push(chunk);
-    for (let at = chunk.indexOf(10); at >= 0; at = chunk.indexOf(10, at + 1)) lines++;
+    lines += countLines(chunk);
     if (lines >= LINES) child.send('cpu');
   });
   return {

@@ -1,6 +1,6 @@
 import { accessEvent, times } from '../events.ts';
 import { countCalls, startFunction } from '../lambda.ts';
-import type { Section } from '../measure.ts';
+import { type Section, sum } from '../measure.ts';
 import { messagesFor, payloadsFor } from '../messages.ts';
 import { packageDefault } from '../service.ts';
 import { startSink } from '../sink.ts';
@@ -20,7 +20,7 @@ export async function warmCalls() {
 export async function warm(): Promise<Section> {
   const { 'POST /_bulk': bulks, PutItem: saves = 0, GetItem: reads = 0, ...others } = (await warmCalls()).warm;
   // Each save of the counters reads its item first.
-  const needless = Object.values(others).reduce((total, count) => total + count, reads - saves);
+  const needless = sum(Object.values(others)) + reads - saves;
   return {
     results: [
       {
