@@ -77,10 +77,8 @@ export interface LoadedInput {
   readonly type: string;
   readonly position: Position;
   readonly input: Input;
-  /** Applies `type`, `tags` and `add_field`. */
-  decorate(event: Event): void;
-  /** Whether it has any of those. */
-  readonly decorates: boolean;
+  /** Applies `type`, `tags` and `add_field`. Undefined if it has none of those. */
+  readonly decorate: ((event: Event) => void) | undefined;
 }
 
 export interface LoadedOutput {

@@ -1,5 +1,7 @@
+import type { Event } from '../event/event.ts';
 import type { PluginNode, Statement } from '../language/syntax.ts';
 import { describeError } from '../telemetry/log.ts';
+import type { Logger } from '../telemetry/logger.ts';
 import { type Built, buildPlugin, type Loading, requireInstance, unsetNames } from './build.ts';
 import { type commonOptions, filterDecorator, inputDecorator } from './common.ts';
 import { type ConditionLoading, compileArms } from './conditions.ts';
@@ -19,23 +21,23 @@ export async function buildInputs(nodes: readonly PluginNode[], loading: Loading
     const input = requireInstance(built, loading);
     if (built === undefined || input === undefined) continue;
     const apply = inputDecorator(built.options as OptionsOf<typeof commonOptions.input>);
-    const decorates = apply !== undefined;
-    let hasLogged = false;
-    const decorate: LoadedInput['decorate'] = (event) => {
-      try {
-        apply?.(event);
-      } catch (error) {
-        event.tag('_add_field_error');
-        if (!hasLogged)
-          built.context.log.warn(
-            `add_field failed. Such events go on tagged _add_field_error: ${describeError(error)}`,
-          );
-        hasLogged = true;
-      }
-    };
-    inputs.push({ name: built.use.name, type: node.name, position: node.position, input, decorate, decorates });
+    const decorate = apply && taggingFailures(apply, built.context.log);
+    inputs.push({ name: built.use.name, type: node.name, position: node.position, input, decorate });
   }
   return inputs;
+}
+
+function taggingFailures(decorate: (event: Event) => void, log: Logger): (event: Event) => void {
+  let hasLogged = false;
+  return (event) => {
+    try {
+      decorate(event);
+    } catch (error) {
+      event.tag('_add_field_error');
+      if (!hasLogged) log.warn(`add_field failed. Such events go on tagged _add_field_error: ${describeError(error)}`);
+      hasLogged = true;
+    }
+  };
 }
 
 export async function buildFilters(statements: readonly Statement[], loading: ConditionLoading): Promise<Stage> {

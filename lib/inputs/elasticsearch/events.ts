@@ -19,9 +19,7 @@ export function hitToEvent(session: Pick<Session, 'log' | 'meter'>, shape: Shape
   const given = hit._source;
   const leavesFields = docinfo === undefined || (docinfo.target.inMetadata && !docinfo.keys.includes('_source'));
   if (given instanceof UnparsedDocument && target === undefined && leavesFields) {
-    const holder = new Event(id, {});
-    if (docinfo !== undefined) addDocinfo(holder, docinfo, hit as unknown as Fields);
-    const event = given.toEvent(id, holder.metadata);
+    const event = given.toEvent(id, docinfo && docinfoAsMetadata(id, docinfo, hit));
     if (event !== undefined) return event;
   }
   const original = (given instanceof UnparsedDocument ? { ...hit, _source: given.parse() } : hit) as unknown as Fields;
@@ -48,6 +46,12 @@ export function toEvent(
     session.log.warn(`A result goes on as JSON in [event][original], tagged ${FAILURE_TAG}: ${error.message}`);
     return Event.from(id, { event: { original: stringifyJson(original) }, tags: [FAILURE_TAG] });
   }
+}
+
+function docinfoAsMetadata(id: string, docinfo: NonNullable<Shape['docinfo']>, hit: Hit): Fields {
+  const holder = new Event(id, {});
+  addDocinfo(holder, docinfo, hit as unknown as Fields);
+  return holder.metadata;
 }
 
 function addDocinfo(event: Event, { target, keys }: NonNullable<Shape['docinfo']>, hit: Fields): void {

@@ -24,7 +24,7 @@ export async function runStream(loaded: LoadedInput, input: StreamInput, run: Lo
   let diverted = pipeline.ordered;
 
   async function send(events: readonly Event[], provenance?: Provenance): Promise<void> {
-    for (const event of events) loaded.decorate(event);
+    for (const event of events) loaded.decorate?.(event);
     meter.count('read', events.length);
     own.count('out', events.length);
     for (let start = 0; start < events.length; start += batchSize) {

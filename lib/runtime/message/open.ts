@@ -73,7 +73,7 @@ function decodeForeign(message: ReceivedMessage, { stores, pipelineId, input }: 
   }
   if (input.input.mode !== 'queue') throw new TypeError(`The input ${input.name} does not read a queue.`);
   const events = input.input.decode(message, identify);
-  for (const event of events) input.decorate(event);
+  for (const event of events) input.decorate?.(event);
   return events;
 }
 

@@ -122,9 +122,7 @@ async function readUnder(lease: Lease, request: PollRequest, millisLeft: () => n
     progress: isLocal ? progressReporter(log) : () => {},
     async send(events, provenance) {
       signal.throwIfAborted();
-      const decorated = loaded.decorates ? events.map(parsed) : undefined;
-      for (const event of decorated ?? []) loaded.decorate(event);
-      await request.send(decorated ?? events, provenance, signal);
+      await request.send(decorated(events, loaded), provenance, signal);
       read += events.length;
       meter.count('read', events.length);
       inputMeter.count('out', events.length);
@@ -171,6 +169,14 @@ async function readUnder(lease: Lease, request: PollRequest, millisLeft: () => n
   if (lag !== undefined) meter.gauge('cursor_lag_seconds', outcome === 'finished' ? 0 : lag);
   if (outcome === 'failed') throw failure;
   return { outcome, read };
+}
+
+/** Parses the events only if the input adds to them. */
+function decorated(events: readonly ReadEvent[], { decorate }: LoadedInput): readonly ReadEvent[] {
+  if (decorate === undefined) return events;
+  const whole = events.map(parsed);
+  for (const event of whole) decorate(event);
+  return whole;
 }
 
 function reasonOf(error: unknown): string {
