@@ -1,4 +1,4 @@
-import type { Problem } from '../lib/language/problem.ts';
+import { isError, type Problem } from '../lib/language/problem.ts';
 import { formatProblem } from '../lib/language/report.ts';
 import type { Baseline } from '../lib/management/baseline.ts';
 import { refuseUnknownIds } from '../lib/management/mode.ts';
@@ -120,7 +120,7 @@ export async function planService(request: PlanRequest): Promise<ServicePlan> {
   refuseUnknownIds(project.settings, definitions);
   for (const definition of definitions) results.push(await planPipeline(project, definition, request));
   const problems = results.flatMap((result) => result.problems);
-  const errors = problems.filter(({ severity }) => severity === 'error');
+  const errors = problems.filter(isError);
   if (errors.length > 0) {
     throw new DeployError(`${errors.map((it) => formatProblem(it)).join('\n\n')}\n\nNothing was deployed.`);
   }

@@ -1,7 +1,7 @@
 import { type ManagementStatus, readManagementStatus } from '../management/status.ts';
 import type { DeployedInput } from '../project/deployment.ts';
 import { listLetters } from '../runtime/dead-letters/read.ts';
-import { type CursorReport, listCursors } from '../runtime/poll/report.ts';
+import { type CursorReport, iso, listCursors } from '../runtime/poll/report.ts';
 import type { ObjectEntry, ObjectStore } from '../stores/objects.ts';
 import type { Backlog } from '../stores/queue.ts';
 import type { PipelineRef, Stores } from '../stores/stores.ts';
@@ -58,10 +58,6 @@ async function countLetters(objects: ObjectStore, id: string): Promise<PipelineF
   }
   const letters = await listLetters({ ...objects, list }, id);
   return { count: letters.length, bytes: letters.reduce((sum, { bytes }) => sum + bytes, 0), more };
-}
-
-export function iso(millis: number): string {
-  return new Date(millis).toISOString();
 }
 
 /** When the pipeline last polled or tried to deliver. */

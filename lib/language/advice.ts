@@ -1,9 +1,10 @@
+import { codePointName } from '../text/code-point.ts';
+
 /** For text that is wrong wherever it stands. `next` is the next two characters. */
 export function adviseOnCharacter(next: string): string | undefined {
   if (/^[“”„‘’«»`´]/.test(next)) return `Use straight quotes, " or '. A word processor or a web page curls them.`;
   if (/^[^\S \t\r\n]|^[\p{Cf}\p{Cc}]/u.test(next)) {
-    const code = (next.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0');
-    return `There is an invisible character here, U+${code}. Delete it, or put a space in its place.`;
+    return `There is an invisible character here, ${codePointName(next)}. Delete it, or put a space in its place.`;
   }
   if (next === '//' || next === '/*') return 'A comment starts with # and runs to the end of the line.';
   if (next === '${') return 'A variable goes inside a string: "${NAME}".';

@@ -1,6 +1,6 @@
 import { didYouMean } from '../text/suggest.ts';
 import { adviseAfterCondition, parseCondition } from './conditions.ts';
-import type { Position, Problem, Source } from './problem.ts';
+import { isError, type Position, type Problem, type Source } from './problem.ts';
 import { ParseError, Scanner } from './scanner.ts';
 import type { Arm, BranchNode, SectionKind, Statement, Syntax } from './syntax.ts';
 import { NAME, parseName, parsePlugin } from './values.ts';
@@ -38,7 +38,7 @@ export function parse(sources: readonly Source[], supportEscapes = false): Parse
 }
 
 export function hasError({ problems }: { readonly problems: readonly Problem[] }): boolean {
-  return problems.some((problem) => problem.severity === 'error');
+  return problems.some(isError);
 }
 
 function checkLength(sources: readonly Source[]): Problem | undefined {

@@ -21,3 +21,7 @@ export interface Problem {
   /** Set where the problem is only that this variable has no value here. */
   readonly unsetVariable?: string;
 }
+
+export function isError({ severity }: Pick<Problem, 'severity'>): boolean {
+  return severity === 'error';
+}

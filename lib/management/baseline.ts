@@ -56,6 +56,11 @@ export function baseOf(baseline: Baseline): string {
   return baseline.base ?? digestOf(baseline);
 }
 
+/** Whether a digest is that of the deployed text, whole or as a bundle holds it. */
+export function isDeployedText(baseline: Baseline, digest: string): boolean {
+  return digest === baseline.base || digest === digestOf(baseline);
+}
+
 function baselineKey(pipeline: string): string {
   return `${managedPipelinePrefix(pipeline)}baseline.json`;
 }

@@ -1,5 +1,5 @@
 import { hasError, parse } from '../language/parse.ts';
-import type { Problem } from '../language/problem.ts';
+import { isError, type Problem } from '../language/problem.ts';
 import { formatPosition } from '../language/report.ts';
 import { pluginsIn, type Syntax } from '../language/syntax.ts';
 import { loadPipeline } from '../pipeline/load.ts';
@@ -101,7 +101,7 @@ export function requireValid(id: string, problems: readonly Problem[]): void {
 
 /** For a log or the status. It quotes no line, since an editor may have typed a password into one. */
 export function summarise(problems: readonly Problem[]): string {
-  const errors = problems.filter(({ severity }) => severity === 'error');
+  const errors = problems.filter(isError);
   const lines = errors
     .slice(0, 3)
     .map((it) => `${formatPosition(it.position)}: ${it.message} ${it.suggestion ?? ''}`.trim());

@@ -5,7 +5,7 @@ import type { ConfinedRequest } from '../pipeline/file-access.ts';
 import { OptionError } from '../pipeline/option.ts';
 import type { LoadRequest } from '../pipeline/pipeline.ts';
 import { CONNECTION_OPTIONS } from './allowance.ts';
-import { type Baseline, baseOf } from './baseline.ts';
+import { type Baseline, isDeployedText } from './baseline.ts';
 import { FILES_VARIABLE, withFilesVariable } from './mode.ts';
 import { digestOf, joined, type Text } from './versions.ts';
 
@@ -15,7 +15,7 @@ function isInside(path: string, folder: string): boolean {
 
 /** Otherwise a version could set with a filter what the option `pipeline` is kept from saying. */
 function allowsIngestHints(baseline: Baseline, text: Text): boolean {
-  if ([baseOf(baseline), digestOf(baseline)].includes(digestOf(text))) return true;
+  if (isDeployedText(baseline, digestOf(text))) return true;
   const deployed = joined(withoutComments(baseline.sources, baseline.language.supportEscapes));
   return /target_ingest_pipeline|_ingest_document/.test(deployed);
 }

@@ -1,5 +1,5 @@
 import { hasError } from '../language/parse.ts';
-import type { Problem } from '../language/problem.ts';
+import { isError, type Problem } from '../language/problem.ts';
 import { formatProblem } from '../language/report.ts';
 import type { Project } from '../project/project.ts';
 import { findWrittenSecrets } from '../project/written-secrets.ts';
@@ -49,7 +49,7 @@ export async function storedFiles({ stores, parent }: Workplace): Promise<FileSo
 }
 
 export function refuse(problems: readonly Problem[], outcome: string): never {
-  const errors = problems.filter(({ severity }) => severity === 'error');
+  const errors = problems.filter(isError);
   throw new ManagementError(`${errors.map((it) => formatProblem(it)).join('\n\n')}\n\n${outcome}`);
 }
 

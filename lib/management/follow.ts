@@ -3,7 +3,7 @@ import { hasError } from '../language/parse.ts';
 import { StateConflict } from '../stores/state.ts';
 import { describeError } from '../telemetry/log.ts';
 import { NEEDS_DEPLOY } from './allowance.ts';
-import { baseOf } from './baseline.ts';
+import { baseOf, isDeployedText } from './baseline.ts';
 import { checkVersion, summarise } from './check.ts';
 import type { HostContext, Look } from './context.ts';
 import { fetchFile } from './files.ts';
@@ -61,8 +61,7 @@ export function createFollower(context: HostContext): {
     const edit = await kibana.fetch();
     if (edit === undefined) {
       const change = { sources: baseline.sources, origin: 'delete', by: 'kibana' } as const;
-      const isDeployed = running === base || running === digestOf(baseline);
-      return { head: isDeployed ? head : await adopt(change, look), error: undefined };
+      return { head: isDeployedText(baseline, running) ? head : await adopt(change, look), error: undefined };
     }
     const isNew = digestOf(edit) !== running;
     const reordered = edit.ordered !== undefined && edit.ordered !== baseline.language.ordered;

@@ -1,3 +1,4 @@
+import { isError } from '../language/problem.ts';
 import type { OptionDeclarations } from './option.ts';
 import type { PluginContext, PluginDeclaration, PluginInstance } from './plugin.ts';
 import { type Finding, findingFrom } from './problems.ts';
@@ -105,8 +106,4 @@ async function tryOnce(creation: Creation, scheme: Scheme, omit: ReadonlySet<str
     findings.push(findingFrom(error));
   }
   return attempt;
-}
-
-function isError({ severity }: Finding): boolean {
-  return severity === 'error';
 }

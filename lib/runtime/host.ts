@@ -1,4 +1,4 @@
-import type { Problem } from '../language/problem.ts';
+import { isError, type Problem } from '../language/problem.ts';
 import { formatProblem, locate } from '../language/report.ts';
 import { loadPipeline } from '../pipeline/load.ts';
 import type { LoadRequest, Pipeline } from '../pipeline/pipeline.ts';
@@ -8,7 +8,7 @@ export class InvalidPipelineError extends Error {
   readonly problems: readonly Problem[];
 
   constructor(id: string, problems: readonly Problem[]) {
-    const errors = problems.filter(({ severity }) => severity === 'error');
+    const errors = problems.filter(isError);
     super(`${errors.map((it) => formatProblem(it)).join('\n\n')}\n\nThe pipeline ${id} was not started.`);
     this.problems = problems;
   }

@@ -1,3 +1,4 @@
+import { codePointName } from '../text/code-point.ts';
 import { didYouMean } from '../text/suggest.ts';
 import { declarationsByName } from './declarations/index.ts';
 import { isServerOnly } from './server-only.ts';
@@ -81,10 +82,7 @@ export function overlay(base: readonly SettingEntry[], over: readonly SettingEnt
 
 export function unknownSetting({ name, from }: Pick<SettingEntry, 'name' | 'from'>): string {
   const hint = didYouMean(name, declarationsByName.keys()) ?? 'docs/reference/settings.md lists them.';
-  const shown = name.replace(
-    /[^ -~]/gu,
-    (it) => `<U+${it.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}>`,
-  );
+  const shown = name.replace(/[^ -~]/gu, (it) => `<${codePointName(it)}>`);
   return `${from}: there is no setting ${shown}. ${hint}`;
 }
 

@@ -4,6 +4,7 @@ import { Event } from '../event/event.ts';
 import { fieldFromPath, parseField } from '../event/field.ts';
 import { stringifyJson } from '../event/json.ts';
 import { cloneValue } from '../event/value.ts';
+import { isError } from '../language/problem.ts';
 import { formatPosition, formatProblem } from '../language/report.ts';
 import type { FilterResult, Pipeline } from '../pipeline/pipeline.ts';
 import type { LookupAnswerer } from '../pipeline/plugin.ts';
@@ -55,7 +56,7 @@ async function loadFilters(
     answerLookup: answer,
   });
   if (pipeline === undefined) {
-    const errors = problems.filter(({ severity }) => severity === 'error').map(formatProblem);
+    const errors = problems.filter(isError).map(formatProblem);
     throw new TestFileError(`${file}: its pipeline is invalid.\n${errors.join('\n')}`);
   }
   // A lookup is not sent, so its hosts and credentials need no values. Any other stand-in would show in the events.

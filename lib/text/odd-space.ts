@@ -1,3 +1,5 @@
+import { codePointName } from './code-point.ts';
+
 const ODD_SPACE = /(?:^[ \t-]*|[:,])([\u00a0\u2000-\u200b\u202f\u3000])/m;
 
 /**
@@ -8,6 +10,5 @@ export function noteOddSpace(text: string): string {
   const found = ODD_SPACE.exec(text);
   if (found === null) return '';
   const line = text.slice(0, found.index).split('\n').length;
-  const code = found[1]?.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
-  return ` Line ${line} has U+${code}, which only looks like a space.`;
+  return ` Line ${line} has ${codePointName(found[1] as string)}, which only looks like a space.`;
 }

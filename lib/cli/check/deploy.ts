@@ -1,4 +1,4 @@
-import type { Problem } from '../../language/problem.ts';
+import { isError, type Problem } from '../../language/problem.ts';
 import type { LoadRequest, Pipeline } from '../../pipeline/pipeline.ts';
 import { reviewForDeploy } from '../../project/deploy-review.ts';
 import type { PipelineDefinition, Project } from '../../project/project.ts';
@@ -27,7 +27,7 @@ export async function findObstacles(
   const { pipeline, problems } = isSame
     ? { pipeline: checked, problems: [] }
     : await project.load(definition, { variables: createVariables({ env }), only });
-  if (pipeline === undefined) return problems.filter(({ severity }) => severity === 'error');
+  if (pipeline === undefined) return problems.filter(isError);
   const review = await reviewForDeploy(definition, pipeline, project.registry, env);
   if (pipeline !== checked) await pipeline.close();
   return review.filter(({ unsetVariable = '' }) => !unresolved.includes(unsetVariable));

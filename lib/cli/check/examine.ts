@@ -1,5 +1,5 @@
 import { parse } from '../../language/parse.ts';
-import type { Position, Problem } from '../../language/problem.ts';
+import { isError, type Position, type Problem } from '../../language/problem.ts';
 import { type PluginNode, pluginsIn, type SectionKind } from '../../language/syntax.ts';
 import { createProblem } from '../../pipeline/problems.ts';
 import type { PipelineDefinition, Project } from '../../project/project.ts';
@@ -63,10 +63,6 @@ export async function examine(
   ];
   const unchanged = plugins.filter((plugin) => !remarked.has(plugin)).map(({ label }) => label);
   return { id: definition.id, valid: pipeline !== undefined, remarks, unchanged };
-}
-
-function isError({ severity }: Problem): boolean {
-  return severity === 'error';
 }
 
 function encloses({ position, length }: PluginNode, { source, offset }: Position): boolean {

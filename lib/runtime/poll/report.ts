@@ -64,6 +64,6 @@ function statusOf(item: PollItem): CursorReport['status'] {
   return outcome === 'finished' && item.run?.status !== 'finished' ? 'unfinished' : outcome;
 }
 
-function iso(millis: number): string {
+export function iso(millis: number): string {
   return new Date(millis).toISOString();
 }
