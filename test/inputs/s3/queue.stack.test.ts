@@ -1,10 +1,13 @@
+import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
+import { inputLetters } from '../../../lib/runtime/dead-letters/unread.ts';
 import { openSqsQueue } from '../../../lib/stores/aws/queue.ts';
 import { childEnvironment } from '../../stack/index.ts';
 import { createBucket, numberedLines } from '../../support/bucket.ts';
 import { startStashless, stashless } from '../../support/cli.ts';
 import { folderWith } from '../../support/folder.ts';
+import { requestFor } from '../../support/pipeline.ts';
 import { messagesOf, reading } from './setup.ts';
 
 const direct = (name, ...objects) => ({
@@ -84,6 +87,17 @@ test('"stashless run" follows a bucket both ways, and a redrive reaches the inpu
   expect(await stashless(['run', '-f', 'main.conf', '--once'], options)).toMatchObject({ code: 0, stdout: 'mended\n' });
   expect((await stashless(['dlq', 'list', '--json'], options)).stdout).toBe('[]\n');
 }, 120_000);
+
+test('letters of version 1 are redriven: an object from its place, and a message', async () => {
+  const bucket = await createBucket({ 'a.log': 'one\ntwo\nthree\n', 'b.log': 'announced' });
+  const it = await reading(bucket, `id => "logs" queue => "${(await bucket.notify()).name}"`);
+  const text = readFileSync(new URL('fixtures/letters-v1.json', import.meta.url), 'utf8');
+  const letters = inputLetters('logs', { ...it, log: requestFor('').request.log }, new AbortController().signal);
+  for (const [n, data] of JSON.parse(text.replaceAll('BUCKET', bucket.name)).entries())
+    await letters.deadLetter({ identity: `letter${n}`, code: 'stored', reason: 'It was not read.', data });
+  expect(messagesOf(await it.redrive()).sort()).toEqual(['announced', 'three']);
+  expect(await it.letters()).toEqual([]);
+});
 
 test("doctor's checks try the listing, an object and the queue", async () => {
   const bucket = await createBucket({ 'in/a': 'one' });
