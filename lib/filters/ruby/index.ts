@@ -1,5 +1,5 @@
 // The ruby filter: CRuby on WebAssembly (vm/), restored from an image (image/) that holds our Ruby (guest/).
-// Events stay in JavaScript, behind bridge/. docs/ruby.md says how it works, and why so.
+// Events stay in JavaScript, behind bridge/. docs/architecture.md says how it works, and why so.
 
 import { defineFilter } from '../../plugin/filter.ts';
 import { differences } from './differences.ts';
