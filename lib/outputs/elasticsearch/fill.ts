@@ -31,6 +31,6 @@ export function createFiller({ outline }: PluginContext): Filler {
 }
 
 export function failToFill(reference: string, option: string): never {
-  const reason = `${option} needs ${reference.slice(0, 200)}, which this event lacks. Mend the option, or set the field in a filter; a redrive skips the filters.`;
+  const reason = `${option} needs ${reference.slice(0, 200)}, which this event lacks. Mend the option, or set the field in a filter and redrive with --refilter.`;
   throw new DeadLetterError('unresolved_reference', reason);
 }

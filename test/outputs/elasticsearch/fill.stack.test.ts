@@ -20,6 +20,7 @@ test.each([
   const data = ['%{x}', '%{lacking}'].map((u) => (options.includes('%{u}') ? { u } : { data_stream: { dataset: u } }));
   const outcomes = await pipeline.outputs[0].output.write(newEvents(data), { signal: new AbortController().signal });
   expect(outcomes).toMatchObject([{ status: 'delivered' }, { code: 'unresolved_reference' }]);
+  expect(outcomes[1].reason).toContain('redrive with --refilter');
   const [action, source] = proxy.requests.find(isBulk).lines();
   expect(JSON.stringify(source.script?.id ?? action)).toContain('%{x}');
 });
