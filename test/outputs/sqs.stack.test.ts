@@ -1,6 +1,6 @@
 import { SQSClient } from '@aws-sdk/client-sqs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { sendInOrder } from '../../lib/outputs/sqs/fifo.ts';
+import { sendRequest } from '../../lib/outputs/sqs/send.ts';
 import { openSqsQueue } from '../../lib/stores/aws/queue.ts';
 import { childEnvironment, createQueue, uniqueName } from '../stack/index.ts';
 import { stashless } from '../support/cli.ts';
@@ -41,7 +41,28 @@ test('what SQS cannot take is rejected alone', async () => {
     expect.stringContaining('InvalidParameterValue'),
     'delivered',
   ]);
-  expect(new Set((await take(name)).map(({ body }) => body))).toEqual(new Set(['fine']));
+  expect((await take(name)).map(({ body }) => body)).toEqual(['fine']);
+});
+
+// SendMessageBatch reports each entry's result by itself, so some can fail under HTTP 200.
+test.each([
+  ['InvalidParameterValue', 'InvalidParameterValue'],
+  ['InternalError', 'retry'],
+])('when one message of a request fails with %s, the others are sent once', async (Code, outcome) => {
+  const { name } = await createQueue();
+  const { send } = SQSClient.prototype;
+  const calls = vi.spyOn(SQSClient.prototype, 'send').mockImplementation(async function (command, ...rest) {
+    const bad = command.input.Entries?.find(({ MessageBody }) => MessageBody === 'bad');
+    if (bad === undefined) return send.call(this, command, ...rest);
+    command.input.Entries = command.input.Entries.filter((it) => it !== bad);
+    const reply = command.input.Entries.length > 0 ? await send.call(this, command, ...rest) : {};
+    return { ...reply, Failed: [{ Id: bad.Id, Code, SenderFault: Code !== 'InternalError' }] };
+  });
+  onTestFinished(() => calls.mockRestore());
+  const events = eventsFrom(['a', 'bad', 'c'].map((message) => ({ message })));
+  const outcomes = await write(name, 'codec => plain { format => "%{message}" }', events);
+  expect((await take(name)).map(({ body }) => body).sort()).toEqual(['a', 'c']);
+  expect(outcomes).toEqual(['delivered', outcome, 'delivered']);
 });
 
 test('a queue that is not there is an outage', async () => {
@@ -71,7 +92,6 @@ test('a FIFO queue gets one group in full requests and in order, and a group id 
   );
 });
 
-// SendMessageBatch reports each entry's result by itself, so some can fail under HTTP 200.
 test.each([
   ['the tail fails', ['a2', 'a3'], 'InternalError', 'a1 b1 a2 a3', 'delivered'],
   ['one is overtaken', ['a2'], 'InternalError', 'a1 b1 a3 a2 a3', 'delivered'],
@@ -88,7 +108,7 @@ test.each([
   };
   const entries = ['a1', 'a2', 'b1', 'a3'].map((body, at) => ({ at, body, groupId: body[0], deduplicationId: body }));
   const outcomes = [];
-  await sendInOrder(queue, entries, outcomes, new AbortController().signal);
+  await sendRequest(queue, entries, outcomes, new AbortController().signal);
   expect(outcomes.map(({ status }) => status)).toEqual(['delivered', second, 'delivered', 'delivered']);
   const byGroup = (bodies) => Object.groupBy(bodies, (body) => body[0]);
   expect(byGroup((await take(real.name)).map(({ body }) => body))).toEqual(byGroup(arrived.split(' ')));

@@ -1,3 +1,4 @@
+import { isJson } from '../../event/json/index.ts';
 import type { Fields } from '../../event/value.ts';
 import type { Decoder } from '../../plugin/codec.ts';
 import { MAX_LINE_LENGTH, type Parser } from './framing.ts';
@@ -44,13 +45,4 @@ export function indentedJsonDecoder(reader: TextReader, parse: Parser): Decoder 
   }
 
   return holdingDecoder(reader, '\n', held, take, release);
-}
-
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
 }

@@ -37,6 +37,15 @@ export function parseIfJson(text: string): Value | undefined {
   }
 }
 
+export function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** `JSON.stringify` that writes exact numbers as numbers. Use it for anything that may hold event values. */
 export function stringifyJson(value: unknown, indent?: number): string {
   return stringifyEmbedding(value, indent);
