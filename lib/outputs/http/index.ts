@@ -4,6 +4,7 @@ import { digest } from '../../event/identity.ts';
 import { createHttpClient } from '../../http/index.ts';
 import { clientDifferences, escapesReferences, unsupportedClientOptions } from '../../http/options.ts';
 import { defineOutput, type Outcome } from '../../plugin/output.ts';
+import { hasFifoQueue } from '../../sqs/fifo.ts';
 import { mapUntilOutage } from '../../system/outage.ts';
 import { options } from './options.ts';
 import { type Item, planRequests } from './requests.ts';
@@ -50,12 +51,16 @@ export default defineOutput({
   async create(given, context) {
     const requests = planRequests(given, context);
     const client = await createHttpClient(given, MAX_REPLY_BYTES, context);
-    const send = createSender(requests, client, given, context.ordered);
+    let { ordered } = context;
+    const send = createSender(requests, client, given, () => ordered);
 
     return {
       endpoints: client.endpoints(requests.origins),
       checks: client.checks(requests.origins),
       close: client.close,
+      reviewSources(sources) {
+        ordered ||= hasFifoQueue(sources);
+      },
       async write(events, run) {
         const outcomes: Outcome[] = [];
         const items = events.flatMap((event, position) => {
@@ -68,15 +73,15 @@ export default defineOutput({
         });
         let waiting: Outcome | undefined;
         const sendGroup = async (group: readonly Item[]): Promise<boolean> => {
-          if (waiting && context.ordered) return true;
+          if (waiting && ordered) return true;
           const results = await send(group, run);
           for (const [i, { position }] of group.entries()) outcomes[position] = results[i] as Outcome;
           const retry = results.find(({ status }) => status === 'retry');
           waiting = retry ?? waiting;
           return retry !== undefined;
         };
-        const limit = context.ordered ? 1 : client.concurrency;
-        await mapUntilOutage(requests.group(items), sendGroup, { limit, showsOutage: (waits) => waits });
+        const limit = ordered ? 1 : client.concurrency;
+        await mapUntilOutage(requests.group(items, ordered), sendGroup, { limit, showsOutage: (waits) => waits });
         // What was not sent waits, for the same reason as the last that was.
         return events.map((_, position) => outcomes[position] ?? (waiting as Outcome));
       },

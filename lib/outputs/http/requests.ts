@@ -34,7 +34,7 @@ export interface Requests {
   /** Throws for an event that cannot be written. */
   itemFor(event: Event, position: number): Item;
   /** The items of each request. */
-  group(items: readonly Item[]): Item[][];
+  group(items: readonly Item[], ordered: boolean): Item[][];
   requestFor(items: readonly Item[]): HttpRequest;
 }
 
@@ -64,8 +64,8 @@ export function planRequests(options: Options, context: PluginContext): Requests
       const destination = JSON.stringify([templates.url(event), templates.headers(event)]);
       return { position, event, text: textOf(event), destination };
     },
-    group: (items) =>
-      format === 'json_batch' ? batches(items, options.max_batch_bytes, context.ordered) : items.map((it) => [it]),
+    group: (items, ordered) =>
+      format === 'json_batch' ? batches(items, options.max_batch_bytes, ordered) : items.map((it) => [it]),
     requestFor(items) {
       const [{ event, text }] = items as [Item];
       const body = format === 'json_batch' ? `[${items.map((it) => it.text).join(',')}]` : text;

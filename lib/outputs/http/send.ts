@@ -16,7 +16,7 @@ const DELIVERED: Outcome = { status: 'delivered' };
 /** Sends the items of one request, and gives an outcome for each. */
 export type Send = (items: readonly Item[], run: OutputRun) => Promise<Outcome[]>;
 
-export function createSender(requests: Requests, client: HttpClient, options: Options, ordered: boolean): Send {
+export function createSender(requests: Requests, client: HttpClient, options: Options, isOrdered: () => boolean): Send {
   /** By origin, until when `Retry-After` has asked for quiet. It holds for every request of this instance. */
   const holds = new Map<string, number>();
 
@@ -43,7 +43,7 @@ export function createSender(requests: Requests, client: HttpClient, options: Op
   async function inHalves(items: readonly Item[], run: OutputRun): Promise<Outcome[]> {
     const middle = items.length >> 1;
     const first = await send(items.slice(0, middle), run);
-    const waiting = ordered ? first.find(({ status }) => status === 'retry') : undefined;
+    const waiting = isOrdered() ? first.find(({ status }) => status === 'retry') : undefined;
     const rest = items.slice(middle);
     return [...first, ...(waiting ? rest.map(() => waiting) : await send(rest, run))];
   }

@@ -4,9 +4,9 @@ import { eventsFrom, load, tryLoad } from '../../support/pipeline.ts';
 
 const TIME = '2024-03-05T14:07:09.123456789Z';
 
-async function outputTo(answer, options = '', { path = '', ordered = false } = {}) {
+async function outputTo(answer, options = '', { path = '', ordered = false, input = '' } = {}) {
   const server = await startHttpServer(answer);
-  const text = `output { http { url => "${server.url}${path}" http_method => post ${options} } }`;
+  const text = `${input} output { http { url => "${server.url}${path}" http_method => post ${options} } }`;
   const { pipeline } = await load(text, { settings: { ordered } });
   onTestFinished(() => pipeline.close());
   const run = { signal: new AbortController().signal, overloads: 0, overloaded: () => void run.overloads++ };
@@ -123,6 +123,14 @@ test('in order, nothing is sent after an event that has to wait', async () => {
   });
   expect(await statuses([{ n: 0 }, { n: 1 }, { n: 2 }])).toEqual(['delivered', 'retry', 'retry']);
   expect(requests.map((it) => it.url)).toEqual(['/0', '/1', '/1', '/1']);
+});
+
+test('events from a FIFO queue keep their order', async () => {
+  const answer = ({ url }) => (url === '/1' ? 'reset' : 200);
+  const more = { path: '/%{n}', input: 'input { sqs { queue => "orders.fifo" } }' };
+  const { statuses, requests } = await outputTo(answer, 'format => json_batch', more);
+  expect(await statuses([{ n: 0 }, { n: 1 }, { n: 0 }])).toEqual(['delivered', 'retry', 'retry']);
+  expect(requests.map((it) => it.url)).toEqual(['/0', '/1']);
 });
 
 test('its name tells URLs apart, and shows no path or credential', async () => {
