@@ -11,6 +11,8 @@ export interface Absent extends Pick<Entry, 'value' | 'time'> {
   /** Of its event, in the part. */
   readonly at: number;
   readonly output?: number;
+  /** What the filters added to its event's identity. */
+  readonly suffix: string;
   readonly place?: string;
   /** For each identity of its event, what a message or a dead letter that holds it is known by. */
   readonly keys: readonly (readonly string[])[];
@@ -48,6 +50,6 @@ export function absentOf(expectation: Expectation, at: number, { entries }: Part
     }
     const keys = [identity, ...earlier].map((it) => pendingKeys(it, suffix, outputs[output ?? -1]?.name));
     const doubt = doubts.find((it) => it.doubles !== 'no') ?? doubts[0];
-    return { at, value, time, output, place: 'place' in holding ? holding.place : undefined, keys, doubt };
+    return { at, value, time, output, suffix, place: 'place' in holding ? holding.place : undefined, keys, doubt };
   });
 }

@@ -67,11 +67,10 @@ async function examine(pipeline: Pipeline, part: Part, places: number[], signal:
   for (const [at, again] of await filterAgain(lacking(), 0)) {
     const first = found.get(at) as Expectation;
     const hasArrived = again.documents.some(({ holding }) => holding.status === 'held');
-    if (hasArrived) found.set(at, again);
-    else if (shapeOf(again) !== shapeOf(first)) {
-      const doubted = (it: Expected): Expected => ({ ...it, holding: { status: 'unknown', ...UNSTEADY } });
-      found.set(at, { ...first, documents: first.documents.map(doubted) });
-    }
+    const best = hasArrived ? again : first;
+    // One output may hold the event under a steady id, while another's id differs each time.
+    const isSteady = shapeOf(again) === shapeOf(first);
+    found.set(at, isSteady ? best : { ...best, documents: best.documents.map(doubted) });
   }
   // A filter such as uuid makes other values from each identity.
   const generations = found.values().next().value?.earlier?.length ?? 0;
@@ -79,6 +78,10 @@ async function examine(pipeline: Pipeline, part: Part, places: number[], signal:
     for (const [at, it] of await filterAgain(lacking(), identity)) if (!isLacking(it)) found.set(at, it);
   }
   return places.map((at) => found.get(at) ?? pastLimit(part.entries[at]?.refused ?? []));
+}
+
+function doubted(it: Expected): Expected {
+  return it.holding.status === 'held' ? it : { ...it, holding: { status: 'unknown', ...UNSTEADY } };
 }
 
 function pastLimit([identity = '', ...earlier]: readonly string[]): Expectation {

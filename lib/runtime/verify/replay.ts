@@ -48,14 +48,19 @@ export async function replay(given: ReplayOptions): Promise<ReplayReport> {
   const notes = new Set(plans.flatMap(notesOnPlan));
   const doubts = new Set<string>();
 
-  function isWanted({ outcome, doubt }: Finding): boolean {
-    const mayDouble = outcome !== 'queued' && doubt !== undefined && doubt.doubles !== 'no';
-    if (mayDouble && doubts.size < MAX_REASONS) doubts.add(doubt.reason);
-    else if (doubt !== undefined && !mayDouble && notes.size < MAX_REASONS) notes.add(doubt.reason);
-    if (outcome === 'queued') counts.queued++;
-    else if (mayDouble && !allowDoubles) counts.withheld++;
-    else return true;
-    return false;
+  function choose(findings: readonly Finding[]): Wanted[] {
+    const wanted: Finding[] = [];
+    const withheld: Finding[] = [];
+    for (const finding of findings) {
+      const { outcome, doubt } = finding;
+      const mayDouble = outcome !== 'queued' && doubt !== undefined && doubt.doubles !== 'no';
+      if (mayDouble && doubts.size < MAX_REASONS) doubts.add(doubt.reason);
+      else if (doubt !== undefined && !mayDouble && notes.size < MAX_REASONS) notes.add(doubt.reason);
+      if (outcome === 'queued') counts.queued++;
+      else (mayDouble && !allowDoubles ? withheld : wanted).push(finding);
+    }
+    counts.withheld += withheld.length;
+    return byEvent(wanted, withheld);
   }
 
   async function write(step: Step): Promise<void> {
@@ -64,7 +69,7 @@ export async function replay(given: ReplayOptions): Promise<ReplayReport> {
       counts.present += present + doubled;
     }
     for (const name of untold(step)) notes.add(`The output ${name} cannot say what it holds, so it got nothing.`);
-    let wanted = byEvent(step.findings.filter(isWanted));
+    let wanted = choose(step.findings);
     for (let tries = 0; wanted.length > 0; ) {
       const { done, written, deadLetters, failure } = await tasks.run('process', 'write', { key: step.key, wanted });
       wanted = wanted.slice(done);
@@ -90,18 +95,25 @@ export async function replay(given: ReplayOptions): Promise<ReplayReport> {
       if (counts.read === 0) throw error;
       unfinished = { input, from, error: (error as Error).message };
     }
-    if (unfinished !== undefined) break;
+    if (unfinished === undefined) continue;
+    for (const later of plans.slice(plans.indexOf(plan) + 1).filter(({ range }) => range !== undefined)) {
+      notes.add(`The input ${later.input} was not reached. Replay it too, with --input.`);
+    }
+    break;
   }
   return { pipeline: tasks.pipeline.id, ...counts, unfinished, doubts: [...doubts], notes: [...notes] };
 }
 
 /** An event with a dead letter is written under that letter's identity, so that a later redrive finds it. */
-function byEvent(findings: readonly Finding[]): Wanted[] {
+function byEvent(findings: readonly Finding[], others: readonly Finding[]): Wanted[] {
   const events = new Map<string, Wanted>();
   for (const { at, identity, output } of findings) {
     const { outputs } = events.get(`${at} ${identity}`) ?? { outputs: [] };
     const more = outputs && output !== undefined ? [...new Set([...outputs, output])] : undefined;
     events.set(`${at} ${identity}`, { at, identity, outputs: more });
   }
-  return [...events.values()];
+  return Array.from(events.values(), (it) => ({
+    ...it,
+    withheld: others.flatMap(({ at, output, suffix }) => (at === it.at ? { output, suffix } : [])),
+  }));
 }

@@ -6,6 +6,7 @@ import { Outages } from '../process/outages.ts';
 import { runSlice } from '../process/slice.ts';
 import { issueTicket, type Message, ticketOf } from '../process/ticket.ts';
 import type { TaskContext } from '../tasks/task.ts';
+import type { Absent } from './absent.ts';
 import { decodePart, eventAt } from './part.ts';
 
 /** One event of a part that is to be written. */
@@ -15,6 +16,8 @@ export interface Wanted {
   readonly identity: number;
   /** By their places in the pipeline. With none, all that can say what they hold. */
   readonly outputs?: readonly number[];
+  /** Those of its documents that must not be written. */
+  readonly withheld?: readonly Pick<Absent, 'output' | 'suffix'>[];
 }
 
 interface Written {
@@ -75,10 +78,19 @@ function confined(pipeline: Pipeline, wanted: readonly Wanted[], onWritten: () =
       const routes = new Map<LoadedOutput, Event[]>();
       for (const [loaded, routed] of all) {
         const at = pipeline.outputs.indexOf(loaded);
-        const kept = routed.filter((event) => wanted[ticketOf(event).index]?.outputs?.includes(at) ?? true);
+        const kept = routed.filter((event) => isWantedIn(at, event, wanted[ticketOf(event).index] as Wanted));
         if (loaded.output.holds !== undefined && kept.length > 0) routes.set(outputs[at] as LoadedOutput, kept);
       }
       return { routes, undelivered };
     },
   };
+}
+
+function isWantedIn(output: number, { id }: Event, { outputs, withheld = [] }: Wanted): boolean {
+  const suffix = id.replace(/^[^/]*/, '');
+  // One that got no further than the filters stands for all that may come of it.
+  const isWithheld = withheld.some((it) =>
+    it.output === undefined ? `${suffix}/`.startsWith(`${it.suffix}/`) : it.output === output && it.suffix === suffix,
+  );
+  return !isWithheld && (outputs?.includes(output) ?? true);
 }

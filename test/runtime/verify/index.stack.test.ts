@@ -3,7 +3,7 @@ import { defineFilter } from '../../../lib/plugin/filter.ts';
 import { defineOutput } from '../../../lib/plugin/output.ts';
 import { rewindRisk } from '../../../lib/runtime/verify/rewind.ts';
 import { credentials, isBulk, openProxy } from '../../outputs/elasticsearch/support.ts';
-import { addUser } from '../../stack/index.ts';
+import { addUser, currentStack } from '../../stack/index.ts';
 import { createSite, timeOf, upTo } from './site.ts';
 
 const once = (count) => Array(count).fill(1);
@@ -207,6 +207,29 @@ describe('verify and replay', () => {
     });
   });
 
+  test('ids that differ each time are noticed beside an output that holds the event', async () => {
+    let calls = 0;
+    const each = (event) => Object.assign(event.metadata, { key: `${calls++}` }) !== undefined;
+    const counter = defineFilter({ name: 'counter', options: {}, create: () => ({ readsOnly: true, each }) });
+    const site = await delivered(2, ({ dataset }) => ({
+      filter: 'counter {}',
+      plugins: [counter],
+      more: `elasticsearch { hosts => "${currentStack().url}" ${credentials()} index => "${dataset}" document_id => "%{[@metadata][key]}" }`,
+    }));
+    expect(await site.counts()).toEqual({ read: 2, present: 2, unknown: 2 });
+    expect(await site.replay()).toMatchObject({ written: 0, withheld: 2 });
+  });
+
+  test('a part that is withheld is not written along with the rest of its event', async () => {
+    const site = await delivered(1, { filter: 'clone { id => "before" clones => ["first", "copy"] }' });
+    for (const { _index, _id, _source } of await site.hits([0])) {
+      if (_source.tags === undefined) await site.admin.delete(`/${_index}/_doc/${_id}?refresh=true`);
+    }
+    await site.edit({ filter: 'mutate { } clone { id => "after" clones => ["copy"] }' });
+    expect(await site.replay()).toMatchObject({ written: 1, withheld: 1 });
+    expect(await site.copies()).toEqual([3]);
+  });
+
   test('replay can be stopped, or fail, and says where to go on from', async () => {
     const proxy = await openProxy();
     const site = await delivered(20, { hosts: proxy.url });
@@ -214,6 +237,14 @@ describe('verify and replay', () => {
     const stop = new AbortController();
     const stopped = await site.replay({ stop: stop.signal, onProgress: () => stop.abort() });
     expect(stopped).toMatchObject({ written: 1, unfinished: { input: 'in' } });
+
+    // As if a second input followed.
+    const run = async (...args) => {
+      const result = await site.tasks.run(...args);
+      return args[1] === 'planRange' ? [...result, { ...result[0], input: 'later' }] : result;
+    };
+    const { notes } = await site.replay({ stop: stop.signal, tasks: { ...site.tasks, run } });
+    expect(notes).toEqual([expect.stringContaining('The input later was not reached')]);
 
     const failing = new AbortController();
     proxy.fault = (request) => (isBulk(request) ? (failing.abort() ?? 429) : undefined);
