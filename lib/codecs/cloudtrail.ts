@@ -1,3 +1,4 @@
+import { stringifyJson } from '../event/json/index.ts';
 import { type Fields, isFields } from '../event/value.ts';
 import { type Decoder, defineReadingCodec } from '../plugin/codec.ts';
 import { charsetOption } from './shared/charset.ts';
@@ -39,7 +40,10 @@ export default defineReadingCodec({
       for (const data of found) {
         const isFailure = data.message === text;
         if (isFailure || data.eventTime !== undefined) events.push(reshape(data));
-        else if (data.Records === undefined && !hasWarned) {
+        else if (data.Records !== undefined) {
+          // Those that `recordDecoder` did not take out, as when files are joined in an array.
+          for (const record of [data.Records ?? []].flat()) parseRecord(stringifyJson(record), events);
+        } else if (!hasWarned) {
           hasWarned = true;
           context.log.warn('Some input is JSON with no Records, as a digest file is. It gives no event.');
         }

@@ -14,6 +14,8 @@ const CEF = 'CEF:0|Acme|Gate|2.1|4001|Scan|7|';
 describe.each([
   [INDENTED, 'é\n  a\n  😀\nb\n\nc\n d', 4],
   [HEADED, 'id,note\n1,"two\nlines, ""é"""\n2,"open\n3,x\n', 3],
+  ['line', 'first\n\0a\0b\nlast\n', 3],
+  ['json', '{"a":1}\nx\0y\0\n{"a":2}\n', 3],
   ['cloudfront', '#Version: 1.0\n#Fields: date uri\n2024-03-05\t/é\n2024-03-06\t/\n', 2],
   ['es_bulk', '{"index":{"_id":"é"}}\n{"a":1}\n{"delete":{"_id":"2"}}\n{"create":{}}\n{"b":2}\n', 3],
   ['cef', `${CEF}msg=é\n${CEF}cnt=2\n`, 2],
@@ -135,6 +137,13 @@ describe('cloudtrail', () => {
     expect(stringifyJson(events)).toBe('[{"n":9007199254740993}]');
     expect(decoder.end()).toEqual([failed('{"Records":[{"cut":', 'json')]);
   });
+
+  test.each([
+    ['files in an array', '[{"Records":[{"a":1}]},{"Records":[{"eventTime":"t"}]}]', [{ a: 1 }, { '@timestamp': 't' }]],
+    ['a list far from its key', `{"Records":${' '.repeat(200)}[{"a":1},7]}`, [{ a: 1 }, failed('7', 'json')]],
+    ['a record in place of the list', '{"Records":{"a":1}}', [{ a: 1 }]],
+    ['a file with none', '{"Records":[]}{"Records":null}', []],
+  ])('loses no record of %s', async (_, text, events) => expect(await decode('cloudtrail', text)).toEqual(events));
 
   test('takes a record that comes alone, and keeps other text', async () => {
     expect(await decode('cloudtrail', '{"eventTime":"t","r":{"Records":[1]}}\noops\n{"Records":[7]}')).toEqual([

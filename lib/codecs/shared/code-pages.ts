@@ -2,7 +2,7 @@
 
 import iconv from 'iconv-lite';
 import { OptionError } from '../../plugin/option.ts';
-import { nodeReader, type TextReader } from './text-reader.ts';
+import { mapText, nodeReader, type TextReader } from './text-reader.ts';
 
 /** Ruby's names that the library lacks, in lower case and without dashes. */
 const ALIASES: Readonly<Record<string, string>> = {
@@ -70,6 +70,5 @@ function libraryReader(name: string): TextReader {
 }
 
 function asJis(reader: TextReader): TextReader {
-  const mend = (text: string): string => text.replace(JIS_VARIANTS, (it) => JIS[it] as string);
-  return { write: (bytes) => mend(reader.write(bytes)), end: () => mend(reader.end()) };
+  return mapText(reader, (text) => text.replace(JIS_VARIANTS, (it) => JIS[it] as string));
 }

@@ -5,7 +5,7 @@ import type { OptionDeclaration } from '../../plugin/option.ts';
 import { types } from '../../plugin/option-types.ts';
 import type { Difference } from '../../text/difference.ts';
 import { loadCharset } from './charset.ts';
-import type { TextReader } from './text-reader.ts';
+import { mapText, type TextReader } from './text-reader.ts';
 
 /** In UTF-16 units. A line of this length fits an event twice, as `message` and as `[event][original]`. */
 export const MAX_LINE_LENGTH = 15_000_000;
@@ -75,14 +75,7 @@ export async function textReaders(charset: string, { log }: PluginContext): Prom
     }
     return text;
   };
-  return () => {
-    const reader = open();
-    return {
-      write: (bytes) => checked(reader.write(bytes)),
-      end: () => checked(reader.end()),
-      isAtRest: reader.isAtRest,
-    };
-  };
+  return () => mapText(open(), checked);
 }
 
 export function messageDecoder(reader: TextReader, parse: Parser): Decoder {
@@ -145,7 +138,10 @@ export function lineDecoder(reader: TextReader, delimiter: string, parse: Parser
   return {
     push: (bytes) => read(reader.write(bytes)),
     save: () => (pending === '' && tail === '' && !isCut && reader.isAtRest?.() ? memory?.save() : undefined),
-    restore: (saved) => memory?.restore(saved),
+    restore(saved) {
+      reader.resume?.();
+      memory?.restore(saved);
+    },
     end() {
       const events = read(reader.end());
       if (withoutMark(pending + tail) !== '') finishLine(pending + tail, events);

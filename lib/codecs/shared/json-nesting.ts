@@ -1,4 +1,4 @@
-import type { TextReader } from './text-reader.ts';
+import { mapText, type TextReader } from './text-reader.ts';
 
 const QUOTE = 34;
 const BACKSLASH = 92;
@@ -56,5 +56,5 @@ export function partingObjects(reader: TextReader): TextReader {
     return scan(text.slice(0, first)) + (ADJOINING.test(middle) ? scan(middle) : middle) + scan(text.slice(last));
   }
 
-  return { write: (bytes) => part(reader.write(bytes)), end: () => part(reader.end()), isAtRest: reader.isAtRest };
+  return mapText(reader, part);
 }

@@ -7,6 +7,13 @@ export interface TextReader {
   end(): string;
   /** Whether it holds nothing back and has learnt nothing, so that a new reader could take the next byte. */
   isAtRest?(): boolean;
+  /** Makes it that new reader, whose first bytes are not those of a file and say nothing of the encoding. */
+  resume?(): void;
+}
+
+export function mapText(reader: TextReader, change: (text: string) => string): TextReader {
+  const { isAtRest, resume } = reader;
+  return { write: (bytes) => change(reader.write(bytes)), end: () => change(reader.end()), isAtRest, resume };
 }
 
 export function nodeReader(encoding: string): TextReader {
@@ -30,6 +37,10 @@ export function detectingReader(): TextReader {
   };
   return {
     isAtRest: () => isUtf8 && endsLine,
+    resume() {
+      reader = nodeReader('utf-8');
+      isUtf8 = true;
+    },
     write(bytes) {
       if (bytes.length > 0) endsLine = bytes.at(-1) === 10;
       if (reader !== undefined) return reader.write(bytes);
