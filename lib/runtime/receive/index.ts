@@ -42,16 +42,26 @@ export function receiveRun({ name, type, decorate }: LoadedInput, request: Recei
   };
 }
 
-/** Has the input read the dead letters that were redriven to it. After a throw, the rest wait for the next call. */
+/**
+ * Has the input read the dead letters that were redriven to it. One on which it throws waits for the next call, and
+ * holds up no other. The first such error is thrown at the end.
+ */
 export async function redriveInput(loaded: LoadedInput, request: ReceiveRequest): Promise<void> {
   const input = loaded.input as PushedInput;
   const { deadLetter, redriven } = inputLetters(loaded.name, request, request.signal);
   const run = { ...receiveRun(loaded, request), deadLetter };
+  const errors: unknown[] = [];
   for await (const { data, done } of redriven()) {
     const payload = data[PAYLOAD_MEMBER];
-    if (typeof payload === 'string') await input.receive(JSON.parse(payload), run);
-    else if (input.redrive !== undefined) await input.redrive(data, run);
-    else continue;
-    await done();
+    try {
+      if (typeof payload === 'string') await input.receive(JSON.parse(payload), run);
+      else if (input.redrive !== undefined) await input.redrive(data, run);
+      else continue;
+      await done();
+    } catch (error) {
+      errors.push(error);
+      if (run.shouldStop()) break;
+    }
   }
+  if (errors.length > 0) throw errors[0];
 }

@@ -60,6 +60,18 @@ test('a letter stays if its events are not queued, and an input is told if it is
   await expect(it.run.deadLetter(UNREAD)).rejects.toThrow('It was not set aside');
 });
 
+test('a letter on which the input throws holds up no other', async () => {
+  const it = await pushed(async ({ text }) => {
+    if (text === 'bad') throw new Error('It is no delivery.');
+  });
+  for (const n of [0, 1, 2, 3, 4, 5]) {
+    await it.run.deadLetter({ ...UNREAD, identity: `n${n}`, data: { text: n % 2 === 0 ? 'bad' : 'good' } });
+  }
+  await it.mark();
+  await expect(it.reread()).rejects.toThrow('It is no delivery.');
+  expect(await it.letters()).toHaveLength(3);
+});
+
 test('a version 2 letter is handed back with its exact values', async () => {
   const got = [];
   const it = await pushed(async (data) => void got.push(stringifyJson(data)));
