@@ -45,8 +45,10 @@ export class Event {
   /**
    * Makes `data` an event's own fields, and gives the reserved ones their shape. A reserved field that cannot
    * take its shape is kept under the same name with a leading underscore.
+   *
+   * `sourceTime` serves where the data has no usable time. Unlike the clock's, it gives a retry the same daily index.
    */
-  static from(id: string, data: Fields): Event {
+  static from(id: string, data: Fields, sourceTime?: Timestamp): Event {
     const event = new Event(id, data);
     const { '@metadata': metadata, '@timestamp': time, tags } = data;
     if (metadata !== undefined) {
@@ -62,7 +64,7 @@ export class Event {
     if (timestamp instanceof Timestamp) {
       data['@timestamp'] = timestamp;
     } else {
-      data['@timestamp'] = Timestamp.now();
+      data['@timestamp'] = sourceTime ?? Timestamp.now();
       if (time !== undefined && time !== null) {
         data['_@timestamp'] = time;
         event.tagOnce('_timestampparsefailure');

@@ -6,6 +6,7 @@ import type { Check, Checks } from '../plugin/check.ts';
 import type { Endpoint, PluginContext } from '../plugin/index.ts';
 import { OptionError } from '../plugin/option.ts';
 import { redactForeign } from '../settings/redact.ts';
+import { inflateWhole } from '../system/inflate.ts';
 import { addressOf, percentDecode, readProxy } from './address.ts';
 import { withoutLockedStores } from './certificates.ts';
 import { basic, encodeBasic } from './credentials.ts';
@@ -49,9 +50,10 @@ export async function createHttpClient(
   function completed(request: HttpRequest): HttpRequest {
     const { username, password, origin, pathname, search } = new URL(request.url);
     const user = reveal(options.user);
-    const login = username
-      ? percentDecode(`${username}:${password}`)
-      : user && `${user}:${reveal(options.password) ?? ''}`;
+    const login =
+      username || password
+        ? percentDecode(`${username}:${password}`)
+        : user && `${user}:${reveal(options.password) ?? ''}`;
     const headers = {
       'user-agent': 'Stashless',
       'accept-encoding': 'gzip',
@@ -154,9 +156,9 @@ function readBody({ headers, bytes }: Answer, maxBytes: number): Pick<HttpReply,
   const encoding = headers['content-encoding']?.toLowerCase() ?? '';
   if (bytes.length === 0 || !/gzip|deflate|br|zstd/.test(encoding)) return { body: bytes };
   try {
-    return { body: unzipSync(bytes, { maxOutputLength: maxBytes }) };
+    const body = inflateWhole(unzipSync, bytes, maxBytes);
+    return body === undefined ? tooLong : { body };
   } catch (error) {
-    if (error instanceof RangeError) return tooLong;
     return { body: NO_BODY, flaw: `the reply is compressed, and not whole gzip: ${(error as Error).message}` };
   }
 }

@@ -28,7 +28,8 @@ export function reviewUrl(text: string, option: string, what = option): string {
     });
   }
   // With no password, the user name is a token.
-  if (url.username !== '') basic(percentDecode(url.password ? `${url.username}:${url.password}` : url.username));
+  if (url.username || url.password)
+    basic(percentDecode(url.password ? `${url.username}:${url.password}` : url.username));
   concealQuery(url.search.slice(1));
   return url.origin;
 }

@@ -2,15 +2,14 @@
 
 import type { CloudWatchLogsEvent } from 'aws-lambda';
 import type { AwsResource, Subscription } from '../../plugin/aws.ts';
-import type { Codec } from '../../plugin/codec.ts';
 import type { PluginContext } from '../../plugin/index.ts';
-import { defineInput, type ReceiveRun } from '../../plugin/input.ts';
+import { defineInput } from '../../plugin/input.ts';
 import { OptionError, type OptionType } from '../../plugin/option.ts';
 import { types } from '../../plugin/option-types.ts';
 import { unsupportedForPushed } from '../shared/aws-options.ts';
-import { logEventsOf, readLogBatch } from '../shared/log-events.ts';
-import { batcher, requireVersion, Undecodable, unzip } from '../shared/pushed.ts';
+import { requireVersion } from '../shared/version.ts';
 import { groupChecks } from './checks.ts';
+import { queueDelivery } from './delivery.ts';
 
 const GROUP_NAME = /^[\w./#-]{1,512}$/;
 /** Each has a statement in the function's policy, which may have 20 KB. */
@@ -140,24 +139,5 @@ function check(groups: readonly string[], pattern: string, context: PluginContex
   }
   if (pattern.length > MAX_PATTERN_LENGTH) {
     context.refuse('filter_pattern', `CloudWatch takes a pattern of ${MAX_PATTERN_LENGTH} characters at most`);
-  }
-}
-
-/** `data` is the base64 of a gzipped batch. */
-async function queueDelivery(data: string, codec: Codec, run: ReceiveRun): Promise<void> {
-  try {
-    const logs = readLogBatch(unzip(Buffer.from(data, 'base64')));
-    if (logs === undefined) throw new Undecodable('is not a batch of log events');
-    const batch = batcher(run);
-    await batch.add(logEventsOf(logs, codec, run), 0);
-    await batch.flush();
-  } catch (error) {
-    if (!(error instanceof Undecodable)) throw error;
-    await run.deadLetter({
-      identity: run.identify('delivery', data),
-      code: 'undecodable_delivery',
-      reason: `A delivery from CloudWatch Logs ${error.message}. Look at what else invokes the function.`,
-      data: { version: 1, data },
-    });
   }
 }

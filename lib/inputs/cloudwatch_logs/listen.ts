@@ -1,10 +1,13 @@
+import { gzipSync } from 'node:zlib';
 import type { Codec } from '../../plugin/codec.ts';
 import type { ListenRun } from '../../plugin/input.ts';
 import { searchLogGroup } from '../../stores/aws/log-events.ts';
 import type { Logger } from '../../telemetry/logger.ts';
 import { logEventsOf } from '../shared/log-events.ts';
-import { batcher, requireVersion } from '../shared/pushed.ts';
+import { batcher, Undecodable } from '../shared/pushed.ts';
 import { inRounds } from '../shared/rounds.ts';
+import { requireVersion } from '../shared/version.ts';
+import { deadLetterDelivery } from './delivery.ts';
 
 /** A search goes by an event's own time, and an event can arrive late. So each goes back this far before the last. */
 const LOOK_BACK_MINUTES = 5;
@@ -45,7 +48,11 @@ export async function listen(listening: Listening, run: ListenRun): Promise<void
         if (found.timestamp >= since) queued.push(found.id);
         if (known.has(found.id)) continue;
         const logs = { logGroup: group, logStream: found.logStream, logEvents: [found] };
-        await batch.add(logEventsOf(logs, codec, run), found.message.length);
+        await batch.add(logEventsOf(logs, codec, run), found.message.length).catch((error) => {
+          if (!(error instanceof Undecodable)) throw error;
+          const delivery = gzipSync(JSON.stringify({ messageType: 'DATA_MESSAGE', ...logs }));
+          return deadLetterDelivery(delivery.toString('base64'), error, run);
+        });
       }
       await batch.flush();
     }

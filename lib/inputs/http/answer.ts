@@ -3,13 +3,14 @@ import { gunzipSync, inflateSync } from 'node:zlib';
 import { Event } from '../../event/event.ts';
 import type { PluginContext } from '../../plugin/index.ts';
 import type { ReceiveRun } from '../../plugin/input.ts';
-import { batcher, decodeMessage, isPastOutputLimit } from '../shared/pushed.ts';
+import { redact } from '../../settings/redact.ts';
+import { type Inflate, inflateWhole } from '../../system/inflate.ts';
+import { batcher, decodeMessage, Undecodable } from '../shared/pushed.ts';
 import { requestDescriber } from './fields.ts';
 import type { Options } from './options.ts';
 import { type Reply, type Request, refusal, TRY_AGAIN } from './request.ts';
 
-const DECOMPRESS = new Map<string, (bytes: Buffer, limits: { maxOutputLength: number }) => Buffer>([
-  ['identity', (bytes) => bytes],
+const DECOMPRESS = new Map<string, Inflate>([
   ['gzip', gunzipSync],
   ['x-gzip', gunzipSync],
   ['deflate', inflateSync],
@@ -48,14 +49,14 @@ export function createAnswer(options: Options, context: PluginContext): Answer {
   async function bodyOf(request: Request): Promise<Buffer | Reply> {
     const encoding = request.headers['content-encoding']?.trim().toLowerCase() || 'identity';
     const decompress = DECOMPRESS.get(encoding);
-    if (decompress === undefined) return refusal(415, 'Content-Encoding must be gzip or deflate, or be left out.');
+    if (decompress === undefined && encoding !== 'identity') {
+      return refusal(415, 'Content-Encoding must be gzip or deflate, or be left out.');
+    }
     const sent = await request.body(limit);
     try {
-      return sent === undefined ? tooLarge : decompress(sent, { maxOutputLength: limit });
+      return (sent && decompress ? inflateWhole(decompress, sent, limit) : sent) ?? tooLarge;
     } catch (error) {
-      return isPastOutputLimit(error)
-        ? tooLarge
-        : refusal(400, `The body is not ${encoding}: ${(error as Error).message}.`);
+      return refusal(400, `The body is not ${encoding}: ${(error as Error).message}.`);
     }
   }
 
@@ -86,6 +87,7 @@ export function createAnswer(options: Options, context: PluginContext): Answer {
       await batch.flush();
       return success;
     } catch (error) {
+      if (error instanceof Undecodable) return refusal(400, redact(`The body ${error.message}.`));
       context.log.error('A request was not queued. Its sender is told to try again.', { error });
       return refusal(503, 'The events could not be queued. Send them again.', TRY_AGAIN);
     }

@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { writePath } from '../../event/access.ts';
+import { underTarget } from '../../codecs/shared/placing.ts';
 import { Event } from '../../event/event.ts';
 import { type Field, FieldError, fieldFromPath } from '../../event/field.ts';
 import { digest } from '../../event/identity.ts';
@@ -53,15 +53,11 @@ export function* eventsOf(fetched: Fetched, run: PollRun, options: Options, cont
     seen.set(content, occurrence + 1);
     const id = run.identify(run.id, source.name, content, String(occurrence));
     const isMoved = options.target !== undefined && reply.body.length > 0;
-    yield withFields(Event.from(id, isMoved ? under(options.target, Event.from(id, data).fields) : data), metadata);
+    yield withFields(
+      Event.from(id, isMoved ? underTarget(options.target, Event.from(id, data).fields) : data),
+      metadata,
+    );
   }
-}
-
-function under(target: Field, fields: Fields): Fields {
-  const data: Fields = {};
-  // The data is not an event yet, so `@metadata` is a name like any other.
-  writePath(data, { ...target, keys: target.path }, fields);
-  return data;
 }
 
 function placed(parent: readonly string[], entries: Entries): [Field, Value][] {

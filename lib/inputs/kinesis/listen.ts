@@ -2,8 +2,8 @@ import type { Codec } from '../../plugin/codec.ts';
 import type { ListenRun } from '../../plugin/input.ts';
 import { openKinesisStream } from '../../stores/aws/kinesis.ts';
 import type { Logger } from '../../telemetry/logger.ts';
-import { requireVersion } from '../shared/pushed.ts';
 import { inRounds } from '../shared/rounds.ts';
+import { requireVersion } from '../shared/version.ts';
 import { queueRecords } from './records.ts';
 
 /** A shard allows five reads a second, which all its consumers share. */

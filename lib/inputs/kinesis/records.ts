@@ -4,7 +4,8 @@ import type { Fields } from '../../event/value.ts';
 import type { Codec } from '../../plugin/codec.ts';
 import type { ReceiveRun } from '../../plugin/input.ts';
 import { logEventsOf, readLogBatch } from '../shared/log-events.ts';
-import { batcher, decodeMessage, isGzip, requireVersion, Undecodable, unzip } from '../shared/pushed.ts';
+import { batcher, decodeMessage, isGzip, Undecodable, unzip } from '../shared/pushed.ts';
+import { requireVersion } from '../shared/version.ts';
 import { unpack } from './aggregate.ts';
 
 /** Its members are stored in dead letters. */
@@ -34,9 +35,7 @@ export async function queueRecords(records: Iterable<ShardRecord>, codec: Codec,
 
   function* eventsOf(record: ShardRecord, bytes: Buffer): Generator<Event> {
     for (const [data, position] of decodeMessage(codec, bytes)) {
-      // Not the clock's time: a retry must choose the same daily index.
-      data['@timestamp'] ??= Timestamp.fromMillis(record.arrivedAt);
-      yield Event.from(identify(record, position), data);
+      yield Event.from(identify(record, position), data, Timestamp.fromMillis(record.arrivedAt));
     }
   }
 

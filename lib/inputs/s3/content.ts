@@ -1,5 +1,6 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { dataAfterEnd, lengthWithoutPadding } from '../../system/inflate.ts';
 
 /** No other attempt at this object would end differently, until somebody mends something. */
 export class UnreadableObject extends Error {
@@ -59,9 +60,26 @@ async function peek(bytes: AsyncIterable<Buffer>): Promise<{ head: string; chunk
 }
 
 async function* gunzipped(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  let [length, dataLength] = [0, 0];
+  async function next(): Promise<IteratorResult<Buffer>> {
+    const result = await iterator.next();
+    if (result.done) return result;
+    const unpadded = lengthWithoutPadding(result.value);
+    if (unpadded > 0) dataLength = length + unpadded;
+    length += result.value.length;
+    return result;
+  }
+  // It has no `return`, so what zlib leaves can still be read.
+  const source = Readable.from({ [Symbol.asyncIterator]: () => ({ next }) }, { objectMode: false });
+  const gunzip = createGunzip({ chunkSize: CHUNK_BYTES });
   try {
     // A failure on either side destroys the last stream with it, and is thrown from there.
-    yield* pipeline(Readable.from(chunks, { objectMode: false }), createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+    yield* pipeline(source, gunzip, () => {});
+    for (let done: boolean | undefined; !done; ) {
+      ({ done } = await next());
+      if (gunzip.bytesWritten < dataLength) throw dataAfterEnd();
+    }
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code !== 'Z_DATA_ERROR' && code !== 'Z_BUF_ERROR') throw error;

@@ -1,10 +1,13 @@
-import { createWriteStream } from 'node:fs';
-import { mkdir } from 'node:fs/promises';
+import { type FileHandle, mkdir, open } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { digest } from '../../event/identity.ts';
 import type { Bucket } from '../../stores/aws/bucket/index.ts';
 import type { Options } from './options.ts';
 import type { Pending } from './state.ts';
+
+/** Of a name that gets a digest before it. A file system takes 255 bytes. */
+const KEPT_LENGTH = 70;
 
 /** Backs up and deletes an object whose events are all queued. It can be repeated. */
 export type Dispose = (object: Pending, signal: AbortSignal) => Promise<void>;
@@ -19,12 +22,24 @@ export function disposerOf(bucket: Bucket, options: Options): Dispose | undefine
     if (folder !== undefined) {
       await mkdir(folder, { recursive: true, mode: 0o700 });
       const { body } = await bucket.open(object, 0, signal);
-      await pipeline(body, createWriteStream(join(folder, fileNameOf(key)), { flush: true }));
+      try {
+        const file = await openCopy(folder, object, options.delete);
+        await pipeline(body, file.createWriteStream({ flush: true }));
+      } finally {
+        body.destroy();
+      }
     }
     if (options.delete) await bucket.delete(object, signal);
   };
 }
 
-function fileNameOf(key: string): string {
-  return basename(key).replace(/^\.\.?$|[\0\\]/g, '_');
+/** Keys in two folders can end alike. A copy that may be the last of its object is never written over by another. */
+async function openCopy(folder: string, { key, etag = '' }: Pending, deletes: boolean): Promise<FileHandle> {
+  const name = basename(key).replace(/^\.\.?$|[\0\\]/g, '_');
+  try {
+    return await open(join(folder, name), deletes ? 'wx' : 'w');
+  } catch (error) {
+    if (!['EEXIST', 'ENAMETOOLONG'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+    return open(join(folder, `${digest(key, etag)}.${name.slice(-KEPT_LENGTH)}`), 'w');
+  }
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Event } from '../../event/event.ts';
 import { Timestamp } from '../../event/timestamp.ts';
 import { cloneValue, type Fields } from '../../event/value.ts';
@@ -33,17 +34,17 @@ export function eventMaker(identity: string, object: OpenedObject, options: Even
       headers = value;
       hasHeaders = Object.keys(value).length > 0;
     },
-    takeHeader({ message }) {
+    takeHeader(data) {
+      const { message } = data;
       if (typeof message !== 'string' || message.charCodeAt(0) !== NUMBER_SIGN || message.includes('\n')) return false;
+      if (!isBareLine(data)) return false;
       const [, name, value = ''] = HEADER.exec(message) ?? [];
       if (name !== undefined) maker.headers = { ...headers, [name.toLowerCase()]: value.trim().slice(0, 4096) };
       return name !== undefined;
     },
     make(data, position) {
-      // Not the clock's time: a retry must choose the same daily index.
-      data['@timestamp'] ??= time;
       // Identities are stored as document ids, so this must never change. The output hashes them.
-      const event = Event.from(`${identity}.${position}.`, data);
+      const event = Event.from(`${identity}.${position}.`, data, time);
       const s3: Fields = properties === undefined ? { key } : { ...(cloneValue(properties) as Fields), key };
       event.metadata.s3 = s3;
       if (hasHeaders && options.usesEcs) s3.cloudfront = { ...headers };
@@ -52,6 +53,11 @@ export function eventMaker(identity: string, object: OpenedObject, options: Even
     },
   };
   return maker;
+}
+
+/** A line holds nothing but its text, and perhaps a codec's tag. A record that a codec has parsed holds more. */
+function isBareLine({ message, event, tags: _, ...others }: Fields): boolean {
+  return Object.keys(others).length === 0 && (event === undefined || isDeepStrictEqual(event, { original: message }));
 }
 
 /** Under the names that the Ruby client gives them. A resumed read gets the same as the first. */

@@ -36,7 +36,11 @@ export const options = {
   },
   backup_to_bucket: { ...shaping, meaning: 'A bucket to copy each object to once it is read. It must exist.' },
   backup_add_prefix: { ...shaping, meaning: 'Goes before the key of that copy.' },
-  backup_to_dir: { type: types.string, meaning: 'A folder to copy each object to. Only for a local run.' },
+  backup_to_dir: {
+    type: types.string,
+    meaning:
+      'A folder to copy each object to. With `delete`, a name that is taken gets a digest before it. Only for a local run.',
+  },
   sincedb_path: { type: types.string, meaning: "Logstash's file. A new cursor starts after the time in it." },
   ...withRole('editable', {
     codec: { type: types.codec, default: 'plain', meaning: 'How an object becomes events. `plain` reads lines.' },

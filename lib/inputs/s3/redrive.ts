@@ -1,12 +1,13 @@
 import type { Fields } from '../../event/value.ts';
+import { requireVersion } from '../shared/version.ts';
 import { type Message, takeOn } from './queue.ts';
 import type { Session } from './session.ts';
-import { checkVersion, type Pending } from './state.ts';
+import type { Pending } from './state.ts';
 
 /** Tries again what `dlq redrive` has handed back. False if the poll had to stop. */
 export async function readRedriven(session: Session): Promise<boolean> {
   for await (const { data, done } of session.run.redriven()) {
-    checkVersion(data, 'A dead letter that was redriven to this s3 input');
+    requireVersion(data, 'A dead letter that was redriven to this s3 input');
     if (!(await (data.object === undefined ? retryMessage : retryObject)(data, session))) return false;
     await session.worker.save();
     await done();

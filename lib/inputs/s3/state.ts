@@ -3,6 +3,7 @@ import { Timestamp } from '../../event/timestamp.ts';
 import type { Fields, Value } from '../../event/value.ts';
 import type { CursorDeclaration } from '../../plugin/input.ts';
 import { OptionError } from '../../plugin/option.ts';
+import { requireVersion } from '../shared/version.ts';
 
 /** What a listing's cursor follows. */
 export const TRACKING_FIELD = 'LastModified';
@@ -99,14 +100,9 @@ export function toSeconds(millis: number): number {
   return Math.max(0, Math.floor(millis / 1000));
 }
 
-export function checkVersion(stored: Fields, what: string): void {
-  if (stored.version === 1) return;
-  throw new Error(`${what} has version ${stored.version}, which this Stashless does not know. It was left as it is.`);
-}
-
 export function parseState(stored: Fields | undefined): State {
   if (stored === undefined) return { version: 1, pending: [] };
-  checkVersion(stored, 'The state of this s3 input');
+  requireVersion(stored, 'The state of this s3 input');
   return copyOf(stored as unknown as State) as unknown as State;
 }
 

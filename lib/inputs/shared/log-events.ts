@@ -5,7 +5,7 @@ import { parseField } from '../../event/field.ts';
 import { Timestamp } from '../../event/timestamp.ts';
 import type { Codec } from '../../plugin/codec.ts';
 import type { ReadRun } from '../../plugin/input.ts';
-import { decodeMessage } from './pushed.ts';
+import { decodeMessage, Undecodable } from './pushed.ts';
 import { fieldPutter } from './put.ts';
 
 export interface LogEvent {
@@ -53,19 +53,27 @@ export function readLogBatch(bytes: Buffer): LogBatch | undefined {
     : undefined;
 }
 
-/** CloudWatch can deliver a log event twice, in different batches, so only its own id identifies it. */
+/** Throws `Undecodable` if the codec failed on a log event, once it has given all the others. */
 export function* logEventsOf(batch: LogBatch, codec: Codec, run: Pick<ReadRun, 'identify'>): Generator<Event> {
   const { owner, logGroup, logStream } = batch;
+  let failure: Undecodable | undefined;
   for (const { id, timestamp, message } of batch.logEvents) {
     const time = Timestamp.fromMillis(timestamp);
-    for (const [data, position] of decodeMessage(codec, Buffer.from(message))) {
-      const event = Event.from(run.identify('log', logGroup, logStream, id, position), data);
-      put(event, TIME, time);
-      put(event, GROUP, logGroup);
-      put(event, STREAM, logStream);
-      put(event, ID, id);
-      if (owner !== undefined) put(event, OWNER, owner);
-      yield event;
+    try {
+      for (const [data, position] of decodeMessage(codec, Buffer.from(message))) {
+        // CloudWatch can deliver a log event twice, in different batches, so only its own id identifies it.
+        const event = Event.from(run.identify('log', logGroup, logStream, id, position), data);
+        put(event, TIME, time);
+        put(event, GROUP, logGroup);
+        put(event, STREAM, logStream);
+        put(event, ID, id);
+        if (owner !== undefined) put(event, OWNER, owner);
+        yield event;
+      }
+    } catch (error) {
+      if (!(error instanceof Undecodable)) throw error;
+      failure ??= new Undecodable(`holds the log event ${id}, which ${error.message}`);
     }
   }
+  if (failure !== undefined) throw failure;
 }

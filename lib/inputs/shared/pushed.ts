@@ -5,12 +5,13 @@ import type { Event } from '../../event/event.ts';
 import type { Fields } from '../../event/value.ts';
 import type { Codec } from '../../plugin/codec.ts';
 import type { ReadRun } from '../../plugin/input.ts';
+import { inflateWhole } from '../../system/inflate.ts';
 
 const SLICE_BYTES = 64 * 1024;
 const BATCH = { events: 5000, bytes: 8 * 2 ** 20 };
 const MAX_UNZIPPED_MIB = 100;
 
-/** Bytes from which no codec can be asked to make events. The message goes on from "it" or a name for them. */
+/** Bytes that no further attempt would turn into events. The message goes on from "it" or a name for them. */
 export class Undecodable extends Error {
   override readonly name = 'Undecodable';
 }
@@ -19,28 +20,31 @@ export function isGzip(bytes: Uint8Array): boolean {
   return bytes[0] === 0x1f && bytes[1] === 0x8b;
 }
 
-export function isPastOutputLimit(error: unknown): boolean {
-  return (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE';
-}
-
 /** Throws `Undecodable`. */
 export function unzip(bytes: Uint8Array): Buffer {
-  try {
-    return gunzipSync(bytes, { maxOutputLength: MAX_UNZIPPED_MIB * 2 ** 20 });
-  } catch (error) {
-    if (isPastOutputLimit(error)) throw new Undecodable(`unzips to more than ${MAX_UNZIPPED_MIB} MiB`);
-    throw new Undecodable(`is damaged gzip (${(error as Error).message})`);
-  }
+  const whole = orUndecodable('is damaged gzip', () => inflateWhole(gunzipSync, bytes, MAX_UNZIPPED_MIB * 2 ** 20));
+  if (whole === undefined) throw new Undecodable(`unzips to more than ${MAX_UNZIPPED_MIB} MiB`);
+  return whole;
 }
 
-/** The data of one message's events, each with its position. */
+/** The data of one message's events, each with its position. Throws `Undecodable`. */
 export function* decodeMessage(codec: Codec, bytes: Uint8Array): Generator<[Fields, string]> {
   const decoder = codec.decoder('message');
+  const decoded = (work: () => Fields[]): Fields[] => orUndecodable('made the codec fail', work);
   let position = 0;
   for (let at = 0; at < bytes.length; at += SLICE_BYTES) {
-    for (const data of decoder.push(bytes.subarray(at, at + SLICE_BYTES))) yield [data, String(position++)];
+    const slice = bytes.subarray(at, at + SLICE_BYTES);
+    for (const data of decoded(() => decoder.push(slice))) yield [data, String(position++)];
   }
-  for (const data of decoder.end()) yield [data, String(position++)];
+  for (const data of decoded(() => decoder.end())) yield [data, String(position++)];
+}
+
+function orUndecodable<T>(fault: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw new Undecodable(`${fault} (${(error as Error).message})`);
+  }
 }
 
 export interface Batcher {
@@ -67,12 +71,4 @@ export function batcher(run: Pick<ReadRun, 'send'>): Batcher {
       if (size >= BATCH.bytes) await flush();
     },
   };
-}
-
-/** Throws unless this is what the input stored under version 1, or nothing. */
-export function requireVersion(stored: Fields | undefined, what: string): void {
-  if (stored === undefined || stored.version === 1) return;
-  throw new Error(
-    `${what} has version ${stored.version}, which this release cannot read. It is kept. Upgrade Stashless.`,
-  );
 }

@@ -84,9 +84,7 @@ export default defineInput({
         const decoder = options.codec.decoder('message');
         const sent = Timestamp.fromMillis(sentAt);
         return [...decoder.push(Buffer.from(sns?.message ?? body)), ...decoder.end()].map((data, position) => {
-          // Not the clock's time: a retry must choose the same daily index.
-          data['@timestamp'] ??= sent;
-          const event = Event.from(identify(queue, id, String(position)), data);
+          const event = Event.from(identify(queue, id, String(position)), data, sent);
           if (sns !== undefined) put(event, snsField, cloneValue(sns.rest));
           put(event, options.id_field, id);
           put(event, options.md5_field, md5OfBody);

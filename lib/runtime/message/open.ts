@@ -65,18 +65,13 @@ function decodeUserMessage(message: ReceivedMessage, { stores, pipelineId, input
   // No input can have an empty name, so that stands for the pipeline's own queue.
   const identify = (...parts: string[]): string => digest(service, stage, pipelineId, input?.name ?? '', '', ...parts);
   if (input === undefined) {
-    return readPlain(message.body).map((data, at) => userEvent(identify(message.id, String(at)), data, message));
+    const sent = Timestamp.fromMillis(message.sentAt);
+    return readPlain(message.body).map((data, at) => Event.from(identify(message.id, String(at)), data, sent));
   }
   if (input.input.mode !== 'queue') throw new TypeError(`The input ${input.name} does not read a queue.`);
   const events = input.input.decode(message, identify);
   for (const event of events) input.decorate?.(event);
   return events;
-}
-
-/** An event with no time gets the message's, not the clock's: a retry must choose the same daily index. */
-function userEvent(id: string, data: Fields, { sentAt }: { sentAt: number }): Event {
-  data['@timestamp'] ??= Timestamp.fromMillis(sentAt);
-  return Event.from(id, data);
 }
 
 function readPlain(body: string): Fields[] {

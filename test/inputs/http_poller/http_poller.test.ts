@@ -1,4 +1,5 @@
 import { hostname } from 'node:os';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { stringifyJson } from '../../../lib/event/json/index.ts';
 import { startHttpServer } from '../../support/http-server.ts';
@@ -123,4 +124,21 @@ test.each([
   ['', 'every => "1m"', 'urls is empty'],
 ])('refuses %s with %s', async (urls, schedule, cause) => {
   expect((await tryLoad(`input { ${poller(urls, '', schedule)} }`)).errors).toEqual([expect.stringContaining(cause)]);
+});
+
+test('a URL with a password and no user logs in, and a reply that repeats the password does not show it', async () => {
+  const { url, requests } = await startHttpServer(() => ({ status: 403, body: 'not only-a-token' }));
+  const { poll, logs } = await pollerFor(poller(`one => "${url.replace('//', '//:only-a-token@')}"`));
+  await poll();
+  expect(requests[0].headers.authorization).toBe(`Basic ${btoa(':only-a-token')}`);
+  expect(logs.join()).toContain('answered 403: not <hidden>');
+});
+
+test('a reply that goes on after the end of its gzip is not taken for whole', async () => {
+  const body = Buffer.concat([gzipSync('{}'), Buffer.alloc(1), gzipSync('{}')]);
+  const { url } = await startHttpServer(() => ({ body, headers: { 'content-encoding': 'gzip' } }));
+  const { events } = await (await pollerFor(poller(`one => "${url}"`))).poll();
+  expect(events).toMatchObject([
+    { fields: { error: { message: expect.stringContaining('more data after its end') } } },
+  ]);
 });

@@ -6,7 +6,7 @@ import { stashless } from '../../support/cli.ts';
 import { folderWith } from '../../support/folder.ts';
 import { load } from '../../support/pipeline.ts';
 import { createSources } from './aws.ts';
-import { aggregate } from './senders.ts';
+import { aggregate, brittle } from './senders.ts';
 
 test('a local run reads a stream and a log group, and the next goes on from there', async () => {
   const { stream, group, put, log } = await createSources();
@@ -72,4 +72,23 @@ test('a place of version 1 is read on from, and the checks find the sources', as
   for (const { input } of pipeline.inputs)
     for await (const { status } of input.checks({ signal })) statuses.push(status);
   expect(statuses).toEqual(['ok', 'ok', 'failed', 'failed']);
+});
+
+test('a log event on which the codec throws is a dead letter that can be redriven, and the search goes on', async () => {
+  const { group, log } = await createSources();
+  for (const message of ['bad', 'good']) await log(message);
+  const inputs = ['brittle', 'plain'].map((it) => `cloudwatch_logs { log_group => "${group}" codec => ${it} }`);
+  const { pipeline } = await load(`input { ${inputs.join(' ')} }`, { plugins: [brittle] });
+  const [messages, letters] = [[], []];
+  const run = {
+    once: true,
+    shouldStop: () => false,
+    identify: () => '',
+    save: async () => {},
+    send: async (events) => void messages.push(...events.map(({ fields }) => fields.message)),
+    deadLetter: async ({ data }) => void letters.push(data),
+  };
+  await pipeline.inputs[0].input.listen(run);
+  await pipeline.inputs[1].input.redrive(letters[0], run);
+  expect([messages, letters.length]).toEqual([['good', 'bad'], 1]);
 });

@@ -4,13 +4,16 @@ import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { stringifyJson } from '../../../lib/event/json/index.ts';
 import { load, tryLoad } from '../../support/pipeline.ts';
-import { aggregate, delivery, logBatch, sealed, streamBatch } from './senders.ts';
+import { aggregate, brittle, delivery, logBatch, sealed, streamBatch } from './senders.ts';
 
 const fixture = (name) => JSON.parse(readFileSync(new URL(`fixtures/${name}.json`, import.meta.url), 'utf8'));
 const plain = (it) => JSON.parse(stringifyJson(it));
 
+/** zlib stops at the zero, and says nothing. */
+const HOLED = Buffer.concat([gzipSync('one'), Buffer.alloc(1), gzipSync('two')]);
+
 async function open(text, ecs = 'disabled') {
-  const { pipeline } = await load(`input { ${text} }`, { settings: { ecs } });
+  const { pipeline } = await load(`input { ${text} }`, { settings: { ecs }, plugins: [brittle] });
   const { input } = pipeline.inputs[0];
   const [events, letters, batches] = [[], [], []];
   const run = {
@@ -69,6 +72,25 @@ describe('kinesis', () => {
     await expect(it.input.redrive({ ...stored, version: 2 }, it.run)).rejects.toThrow('has version 2');
   });
 
+  test('a gzip that goes on after its end, and a record on which the codec throws, are dead letters', async () => {
+    const it = await open('kinesis { kinesis_stream_name => "orders" codec => brittle }');
+    const padded = Buffer.concat([gzipSync('padded'), Buffer.alloc(9)]);
+    await it.receive(streamBatch(HOLED, padded, 'bad', logBatch({ 1: 'a', 2: 'bad', 3: 'c' }), 'last'));
+    expect(it.messages()).toEqual(['padded', 'a', 'c', 'last']);
+    expect(it.letters.map(({ reason }) => reason)).toEqual(
+      ['is damaged gzip', 'not that', 'not that'].map((why) => expect.stringContaining(why)),
+    );
+  });
+
+  test("an event whose own time cannot be read gets the record's, as a retry would", async () => {
+    const it = await open('kinesis { kinesis_stream_name => "orders" codec => json }');
+    await it.receive(streamBatch('{"@timestamp":"soon"}'));
+    expect(plain(it.events[0].fields)).toMatchObject({
+      '@timestamp': '2024-03-05T14:07:09.987Z',
+      '_@timestamp': 'soon',
+    });
+  });
+
   test('no aggregate makes it throw', async () => {
     const it = await open(KINESIS);
     const bytes = fc.uint8Array({ max: 30, maxLength: 12 });
@@ -101,6 +123,12 @@ test("cloudwatch_logs gives Logstash's fields, and keeps what is no batch", asyn
   const again = await open(LOGS);
   await again.input.redrive(fixture('logs-letter-v1'), again.run);
   expect(again.events).toMatchObject([{ id: it.events[0].id, fields: { message: 'kept' } }]);
+});
+
+test('a log event on which the codec throws holds up no other of its delivery', async () => {
+  const it = await open('cloudwatch_logs { log_group => "/app" codec => brittle }');
+  await it.receive(delivery(logBatch({ 1: 'a', 2: 'bad', 3: 'c' })));
+  expect([it.messages(), it.letters]).toMatchObject([['a', 'c'], [{ code: 'undecodable_delivery' }]]);
 });
 
 describe('http', () => {
@@ -163,11 +191,18 @@ describe('http', () => {
     [413, gzipSync('x'.repeat(101)), 'GZIP'],
     [413, Buffer.concat([gzipSync('x'.repeat(60)), gzipSync('x'.repeat(60))]), 'gzip'],
     [400, gzipSync('x'.repeat(100)).subarray(0, -3), 'gzip'],
+    [400, HOLED, 'gzip'],
+    [400, Buffer.concat([deflateSync('one'), deflateSync('two')]), 'deflate'],
     [415, 'x', 'constructor'],
   ])('answers %i to body %#', async (statusCode, body, encoding) => {
     const it = await open('http { max_content_length => 100 }');
     expect(await it.receive(request(body, { 'content-encoding': encoding }))).toMatchObject({ statusCode });
     expect(it.messages()).toEqual(statusCode === 200 ? ['x'.repeat(100)] : []);
+  });
+
+  test('does not ask again for a body on which the codec throws', async () => {
+    const reply = await (await open('http { codec => brittle }')).receive(request('bad'));
+    expect(reply).toMatchObject({ statusCode: 400, body: expect.stringContaining('not that') });
   });
 
   test('is never open when deployed', async () => {

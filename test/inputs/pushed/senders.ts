@@ -1,6 +1,8 @@
 // What producers and AWS send to the pushed inputs.
+
 import { createHash } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
+import { defineReadingCodec } from '../../../lib/plugin/codec.ts';
 
 const varint = (n: number): number[] => (n < 128 ? [n] : [(n % 128) + 128, ...varint(Math.floor(n / 128))]);
 const sized = (field: number, bytes: Buffer) =>
@@ -42,3 +44,18 @@ export function streamBatch(...records: (string | Buffer)[]) {
     })),
   };
 }
+
+/** A user's codec, which throws on the text `bad`. */
+export const brittle = defineReadingCodec({
+  name: 'brittle',
+  options: {},
+  create: () => ({
+    decoder: () => ({
+      push(bytes) {
+        if (String(bytes) === 'bad') throw new Error('not that');
+        return [{ message: String(bytes) }];
+      },
+      end: () => [],
+    }),
+  }),
+});

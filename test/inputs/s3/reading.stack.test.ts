@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { DeleteObjectCommand, PutBucketVersioningCommand } from '@aws-sdk/client-s3';
@@ -55,6 +55,43 @@ test("events have the object's time and properties, and CloudFront's header line
   });
   const [old] = (await (await reading(bucket, 'ecs_compatibility => disabled')).drain()).events;
   expect(old.fields).toMatchObject({ message: 'row', cloudfront_version: '1.0', cloudfront_fields: 'date time' });
+});
+
+test('a record whose message begins as a header line is an event', async () => {
+  const bucket = await createBucket({ a: '#Version: 1.0\n{"message":"#Fields: date","host":"web"}\n' });
+  const { events } = await (await reading(bucket, 'codec => json')).drain();
+  expect(events).toMatchObject([{ fields: { host: 'web' }, metadata: { s3: { cloudfront: { version: '1.0' } } } }]);
+});
+
+test("an event whose own time cannot be read gets the object's, as a retry would", async () => {
+  const bucket = await createBucket({ a: '{"@timestamp":1709647629}' });
+  const [event] = (await (await reading(bucket, 'codec => json')).drain()).events;
+  expect(event.fields).toMatchObject({ '_@timestamp': 1709647629, tags: ['_timestampparsefailure'] });
+  expect(event.timestamp.epochMillis).toBe((await bucket.get('a')).LastModified.getTime());
+});
+
+test('zeros may pad a gzip, but one that goes on after them is a dead letter, and is not deleted', async () => {
+  const zeros = Buffer.alloc(300_000);
+  const holed = (hole) => Buffer.concat([gzipSync('one\n'), hole, gzipSync('two\n')]);
+  const bucket = await createBucket({
+    padded: Buffer.concat([gzipSync('whole\n'), zeros]),
+    short: holed(Buffer.alloc(1)),
+    long: holed(zeros),
+    inner: gzipSync(holed(zeros)),
+  });
+  const it = await reading(bucket, 'delete => true');
+  expect(messagesOf(await it.drain())).toEqual(['whole']);
+  expect((await it.letters()).map(({ code }) => code)).toEqual(Array(3).fill('damaged_object'));
+  expect(await bucket.keys()).toEqual(['inner', 'long', 'short']);
+});
+
+test('objects of one name in two folders each keep their copy in backup_to_dir', async () => {
+  const bucket = await createBucket({ 'a/x.log': 'one', 'b/x.log': 'two', ['é'.repeat(200)]: 'long' });
+  const folder = folderWith();
+  await (await reading(bucket, `delete => true backup_to_dir => "${folder}"`)).drain();
+  const copies = readdirSync(folder);
+  expect(copies).toEqual(expect.arrayContaining(['x.log', expect.stringMatching(/.\.x\.log$/)]));
+  expect(copies.map((name) => readFileSync(join(folder, name), 'utf8')).sort()).toEqual(['long', 'one', 'two']);
 });
 
 test.each([
