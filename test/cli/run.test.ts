@@ -88,6 +88,7 @@ describe('retries', () => {
     const first = await stashless(['run', '-f', 'main.conf', '--once'], { cwd, env: { DOWN: 'yes' }, input: lines(3) });
     expect(first).toMatchObject({ code: 1, stdout: '0!\n2!\n' });
     expect(first.stderr).toMatch(/the service is down[\s\S]*1 message of events is still queued/);
+    expect(first.stderr).toMatch(/INFO +\[main\] Read 3 events, wrote 2 and dead-lettered 0\.\n$/);
     expect(await stashless(['run', '-f', 'main.conf'], { cwd })).toMatchObject({ code: 0, stdout: '1!\n' });
   });
 

@@ -13,6 +13,7 @@ import type { PipelineMeter } from '../../telemetry/meter.ts';
 import { type ApiNode, hashOfSources, labelsOf, type ServedPipeline } from '../node.ts';
 import { type LocalInputs, writeLocalInputs } from '../stats/local-inputs.ts';
 import { createRecorder, type Recorder } from '../stats/recorder.ts';
+import type { Counters } from '../stats/tally.ts';
 
 const SAVE_EVERY_MILLIS = 5000;
 
@@ -22,6 +23,8 @@ export interface Watch {
   readonly log: Logger;
   /** Saves the counters while `work` runs, and after it. `work` gives false if it failed. */
   during(stores: Stores, loaded: Pipeline, work: () => Promise<boolean>): Promise<boolean>;
+  /** Of this run alone. Complete once `during` has ended. */
+  counters(): Counters;
   describe(): ServedPipeline;
 }
 
@@ -61,6 +64,7 @@ export function watchPipeline({ id, ordered, sources, settings }: Watched, log: 
         await save(true);
       }
     },
+    counters: () => recorder.total.counters,
     describe() {
       recorder.record(meter.drain());
       const live = { state, tally: recorder.total };

@@ -15,6 +15,7 @@ import type { Cli } from '../cli.ts';
 import { withDefaultPlugins } from './defaults.ts';
 import { watchInterrupts } from './interrupts.ts';
 import { type Loaded, LocalLinks, warnOfLeftQueues } from './links.ts';
+import { summarise } from './summary.ts';
 
 type OpenedPipeline = Loaded & { readonly watch: Watch };
 
@@ -102,6 +103,7 @@ async function runAll(
         watch.during(stores, await it.pipelineHost.current(), () => links.run({ ...it, stores, once, stop, abort })),
       ),
     );
+    if (once) for (const { watch, log } of opened) log.info(summarise(watch.counters()));
     return results.every(Boolean) && !abort.aborted;
   } finally {
     stopWatching();
