@@ -82,5 +82,6 @@ function mergeIntoRoot(event: Event, parsed: Fields, context: PluginContext): vo
   if (timestamp === undefined) {
     event.tag('_timestampparsefailure');
     event.set(BAD_TIMESTAMP, toS(time));
+    context.explain?.(event, { message: `Its @timestamp is not an ISO 8601 time: ${toS(time)}` });
   }
 }

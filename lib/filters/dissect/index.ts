@@ -86,7 +86,9 @@ export default defineFilter({
         dissect: compileMapping(layout, context),
       }),
     );
-    const conversions = compileAll('convert_datatype', convert_datatype, context, (it) => compileConversion(...it));
+    const conversions = compileAll('convert_datatype', convert_datatype, context, (it) =>
+      compileConversion(...it, context),
+    );
 
     const fail = failureReporter(context, tag_on_failure);
     const filter = (event: Event, run: FilterRun): void => {

@@ -56,7 +56,10 @@ export default defineFilter({
       const isJson = isJsonType(type) && !/ndjson/i.test(type);
       const value = isJson ? parseIfJson(text.trim() || 'null') : text.trim();
       if (value !== undefined) event.set(targets.body, value);
-      else for (const tag of given.tag_on_json_failure) event.tag(tag);
+      else {
+        for (const tag of given.tag_on_json_failure) event.tag(tag);
+        context.explain?.(event, { message: `The reply has the type ${type}, but is not JSON.` });
+      }
     }
 
     return {

@@ -144,7 +144,6 @@ function collect({ options, context }: LoadedProgram, turns: readonly Turn[], ru
         if (options.tag_with_exception_message) event.tagOnce(`${options.tag_on_exception}: ${raised.message}`);
         event.tag(options.tag_on_exception);
         context.explain?.(event, { message: raised.description });
-        context.explain?.(event, { message: raised.message });
       }
       kept.push(event);
     }

@@ -104,12 +104,22 @@ test.each([
 });
 
 test('gives the cause of each failure, where the log gives one a minute', async () => {
-  const text = `filter { json { source => "a" } date { match => ["a", "ISO8601"] } grok { match => { "b" => "x" } } }`;
-  for (const { steps } of await trace(text, [{ a: '{' }, { a: '{' }])) {
+  const text = `filter {
+    json { source => "a" } date { match => ["a", "ISO8601"] } grok { match => { "b" => "x" } }
+    dissect { convert_datatype => { "a" => "float" "b" => "int" "big" => "int" } } json { source => "dated" }
+  }`;
+  const event = { a: '{', big: '1e999', dated: '{"@timestamp":"noon"}' };
+  for (const { steps } of await trace(text, [event, event])) {
     expect(steps.map(({ explanations }) => explanations.map(({ message }) => message))).toEqual([
       [expect.stringContaining('JSON')],
       ['No format of match reads "{".'],
       ['b is missing or empty.'],
+      [
+        'a cannot become float: "{" is not a number such as 12 or 1.5.',
+        'b cannot become int: it is missing or null.',
+        'big cannot become int: "1e999" is out of range.',
+      ],
+      ['Its @timestamp is not an ISO 8601 time: noon'],
     ]);
   }
 });
