@@ -6,6 +6,7 @@ import {
   adminClient,
   childEnvironment,
   createAuthority,
+  createClient,
   createQueue,
   currentStack,
   freePort,
@@ -18,6 +19,8 @@ import { folderWith } from '../support/folder.ts';
 vi.setConfig({ testTimeout: 120_000 });
 
 const login = (url, { username, password }) => `hosts => "${url}" user => "${username}" password => "${password}"`;
+
+const says = (what) => (what instanceof RegExp ? expect.stringMatching(what) : expect.stringContaining(what));
 
 /** Each check as `plugin status subject`, to its detail and remedy. */
 async function doctor(text, env = {}) {
@@ -41,7 +44,7 @@ test('a sound pipeline passes under the documented role, and nothing is written,
       { names: [name], privileges: ['read', 'view_index_metadata'] },
       {
         names: [`logs-${name}-default`, `${name}-*`],
-        privileges: ['create_doc', 'auto_configure', 'view_index_metadata'],
+        privileges: ['create_doc', 'auto_configure', 'read', 'view_index_metadata'],
       },
     ],
   });
@@ -78,6 +81,7 @@ test('a sound pipeline passes under the documented role, and nothing is written,
       `inbox warning reading the queue ${queue.name}`,
       'lookup skipped the query',
       `stream ok the target logs-${name}-default`,
+      `stream ok the right to read logs-${name}-default`,
       `daily ok the right to write to ${name}-${new Date().getUTCFullYear()}`,
       `daily ok the template ${name}`,
       `outbox ok sending to the queue ${queue.name}`,
@@ -87,6 +91,63 @@ test('a sound pipeline passes under the documented role, and nothing is written,
   expect(stdout).not.toContain(user.password);
   expect(proxy.requests.filter(({ method, path }) => method === 'PUT' || /_bulk|hook/.test(path))).toEqual([]);
   expect(await openSqsQueue(queue.url).receive(10, 0)).toMatchObject([{ receiveCount: 1 }]);
+});
+
+// The engine has no ILM. Behind the proxy, which keeps policies, the aliases, ingest pipelines and privileges are its own.
+test("an output's policy, alias, ingest pipeline and right to read are tried", async () => {
+  const { elasticsearch: engine, ...admin } = currentStack();
+  const name = uniqueName('doc');
+  const client = adminClient();
+  await client.put(`/${name}-rolled-1`, { aliases: { [`${name}-rolled`]: {}, [`${name}-split`]: {} } });
+  await client.put(`/${name}-rolled-2`, {
+    aliases: { [`${name}-rolled`]: { is_write_index: true }, [`${name}-split`]: {} },
+  });
+  await client.put(`/_ingest/pipeline/${name}`, { processors: [] });
+  onTestFinished(() => client.delete(`/_ingest/pipeline/${name}`));
+  const writer = await addUser({
+    cluster: ['monitor'],
+    indices: [{ names: [`${name}-*`], privileges: ['create_doc', 'auto_configure', 'view_index_metadata'] }],
+  });
+  await using proxy = await startProxy();
+  proxy.ilmPolicies.set(name, { phases: {} });
+  await using noIlm = await startProxy({
+    async fault({ path, url }) {
+      if (!path.startsWith('/_ilm/')) return undefined;
+      const { status, body } = await createClient(engine).send('GET', url);
+      return { status, body };
+    },
+  });
+  const [root, weak, bare] = [login(proxy.url, admin), login(proxy.url, writer), login(noIlm.url, admin)].map(
+    (it) => `${it} manage_template => false`,
+  );
+  const { code, all, failed } = await doctor(`output {
+    elasticsearch { id => sound ${root} ilm_rollover_alias => "${name}-rolled" ilm_policy => "${name}" pipeline => "${name}" }
+    elasticsearch { id => fresh ${root} ilm_rollover_alias => "${name}-new" }
+    elasticsearch { id => wrong ${root} ilm_rollover_alias => "${name}-split" ilm_policy => "none" pipeline => "${name}-none" }
+    elasticsearch { id => weak ${weak} ilm_rollover_alias => "${name}-new" pipeline => "${name}" }
+    elasticsearch { id => daily ${weak} index => "${name}-%{+yyyy}" }
+    elasticsearch { id => plain ${bare} data_stream => false }
+    elasticsearch { id => asks ${bare} ilm_rollover_alias => "${name}-rolled" }
+  }`);
+  expect(failed).toEqual({
+    'wrong failed the lifecycle policy none': says(/not found.*Create it/),
+    [`wrong failed the target ${name}-split`]: says(/no write index.*is_write_index/),
+    [`wrong failed the ingest pipeline ${name}-none`]: says(/does not exist.*Create it/),
+    'weak failed the lifecycle policy logstash-policy': says(/may not make it.*manage_ilm/),
+    [`weak failed the right to write to ${name}-new`]: says(`Grant manage on ${name}-new and ${name}-new-*.`),
+    'asks failed the lifecycle policy logstash-policy': says(/no handler.*ilm_enabled => false/),
+  });
+  expect(all).toMatchObject({
+    [`sound ok the lifecycle policy ${name}`]: expect.anything(),
+    [`sound ok the target ${name}-rolled`]: says('it exists'),
+    [`sound ok the ingest pipeline ${name}`]: expect.anything(),
+    'fresh ok the lifecycle policy logstash-policy': says('the first write makes it'),
+    [`fresh ok the target ${name}-new`]: says('the first write makes it'),
+    [`weak skipped the ingest pipeline ${name}`]: says('read_pipeline'),
+    [`daily warning the right to read ${name}-${new Date().getUTCFullYear()}`]: says(`Grant read on ${name}-*.`),
+    'plain warning the lifecycle policy logstash-policy': says('no ILM'),
+  });
+  expect([code, [...proxy.ilmPolicies.keys()]]).toEqual([1, [name]]);
 });
 
 test('every failure is listed at once, with its remedy', async () => {
@@ -124,7 +185,6 @@ test('every failure is listed at once, with its remedy', async () => {
       sqs { id => outbox queue => "https://sqs.${admin.aws.region}.amazonaws.com/${admin.aws.accountId}/${name}" }
       http { id => hook url => "${dead}/hook" http_method => post }
     }`);
-  const says = (pattern) => expect.stringMatching(pattern);
   expect(failed).toEqual({
     '- failed ${NO_USER}': says(/secrets add NO_USER/),
     '- failed ${NO_PASSWORD}': says(/secrets add NO_PASSWORD/),

@@ -1,11 +1,12 @@
 // What `doctor` tries for the output. It asks and simulates, and never writes.
 import { checkCluster, findLacking, statusOf } from '../../elasticsearch/checks.ts';
 import type { ClusterInfo, Connection } from '../../elasticsearch/connection.ts';
+import { patternOf } from '../../elasticsearch/patterns.ts';
 import { Event } from '../../event/event.ts';
 import { stringifyJson } from '../../event/json/index.ts';
 import type { Template } from '../../event/sprintf.ts';
 import { type Check, type CheckRun, tryCheck } from '../../plugin/check.ts';
-import type { Options } from './options.ts';
+import { mayDelete, type Options } from './options.ts';
 import type { Plan } from './plan.ts';
 import { resolveNames } from './resolve.ts';
 import { DEFAULT_POLICY, NO_ILM } from './setup.ts';
@@ -18,6 +19,14 @@ interface Parts {
   readonly options: Options;
   readonly connection: Connection;
   readonly template: IndexTemplate | undefined;
+}
+
+interface Target {
+  /** Where an event would go today. */
+  readonly name: string;
+  readonly alias: string | undefined;
+  /** The names that a role must cover, on other days too. */
+  readonly scope: string;
 }
 
 type Result = Omit<Check, 'subject'> | string | undefined;
@@ -35,9 +44,15 @@ export async function* checkOutput(parts: Parts, run: CheckRun): AsyncGenerator<
     if (policy.status === 'warning') alias = undefined;
   }
   const { data_stream_type: type, data_stream_dataset: dataset, data_stream_namespace: namespace } = options;
-  const name = alias ?? (plan.kind === 'index' ? [plan.index] : [type, dataset, namespace]).map(nameToday).join('-');
+  const written = plan.kind === 'index' ? [plan.index] : [type, dataset, namespace];
+  const name = alias ?? written.map(nameToday).join('-');
+  const scope = alias === undefined ? written.map(patternOf).join('-') : `${alias} and ${alias}-*`;
+  const target = { name, alias, scope };
   const none = (): undefined => undefined;
-  yield await tryCheck(`the right to write to ${name}`, () => tryPrivileges(parts, name, alias, signal), none);
+  yield await tryCheck(`the right to write to ${name}`, () => tryPrivileges(parts, target, signal), none);
+  // An output that may delete never looks for its documents.
+  if (!mayDelete(options))
+    yield await tryCheck(`the right to read ${name}`, () => tryReading(connection, target, signal), none);
   if (!name.includes('*')) yield await tryCheck(`the target ${name}`, () => tryTarget(parts, name, signal), none);
   if (info !== undefined) yield* checkTemplate(parts, info, alias, signal);
   if (options.pipeline?.isConstant && options.pipeline.text !== '')
@@ -49,12 +64,7 @@ function nameToday(template: Template): string {
   return template.render(Event.from('doctor', {})).replace(/%\{[^}]*\}/g, '*');
 }
 
-async function tryPrivileges(
-  parts: Parts,
-  name: string,
-  alias: string | undefined,
-  signal: AbortSignal,
-): Promise<Result> {
+async function tryPrivileges(parts: Parts, { name, alias, scope }: Target, signal: AbortSignal): Promise<Result> {
   const { plan, options, connection } = parts;
   const action = options.action?.isConstant ? options.action.text : 'index';
   const onlyCreates = plan.kind === 'stream' || action === 'create' || !(options.document_id?.text || options.version);
@@ -70,12 +80,21 @@ async function tryPrivileges(
   );
   if (wanted.length === 0) return undefined;
   const named = wanted.map((it) => (it === 'create' ? 'index' : it)).join(' and ');
-  const remedy = `Grant ${named} on ${alias === undefined ? name : `${alias} and ${alias}-*`}.`;
+  const remedy = `Grant ${named} on ${scope}.`;
   if (isPattern)
     return { status: 'warning', detail: `the role lacks ${named} on some names that events may give`, remedy };
   const fails = wanted.includes(needed) || cannotCreate || cannotSetUp;
   const detail = `the role lacks ${named}${fails ? '' : ', which a new index or a new field may need'}`;
   return { status: fails ? 'failed' : 'warning', detail, remedy };
+}
+
+async function tryReading(connection: Connection, { name, scope }: Target, signal: AbortSignal): Promise<Result> {
+  const lacking = await findLacking(connection, name, ['read'], signal);
+  if (lacking === undefined) return 'the cluster checks no privileges';
+  if (lacking.length === 0) return undefined;
+  const detail =
+    'without it, a retry after a rollover can be written twice, and verify and replay cannot see the target';
+  return { status: 'warning', detail, remedy: `Grant read on ${scope}.` };
 }
 
 async function tryTarget({ plan, connection }: Parts, name: string, signal: AbortSignal): Promise<Result> {
