@@ -4,7 +4,7 @@ import { globSync } from 'tinyglobby';
 import { expect, test } from 'vitest';
 import { pages, ROOT } from './blocks.ts';
 
-const CODE = /(?:\bcode: |new (?:DeadLetterError|UnreadableMessage|UnreadableObject)\(\s*)'([a-z_]+)'/g;
+const CODE = /(?:\bcode: |\breject\(|new (?:DeadLetterError|UnreadableMessage|UnreadableObject)\(\s*)'([a-z_]+)'/g;
 
 test('each dead-letter code in the source has its remedy in the docs', () => {
   const files = globSync('lib/{inputs,outputs,pipeline,runtime,management}/**/*.ts', { cwd: ROOT });

@@ -52,5 +52,5 @@ export async function prepare(letter: Letter, { output, refilter, mend }: Remedy
   }
   // In a letter of many, `enqueue` sets such an event apart.
   const breach = events.length === 1 ? encodeRecord(events[0] as Event).breach : undefined;
-  return breach?.reason ?? { envelope, events };
+  return breach ? `${breach.reason} To deliver this one, cut it down with --filter.` : { envelope, events };
 }
