@@ -19,7 +19,9 @@ export function define(command: Command, cli: Cli): void {
     .action(async (paths: string[]) => {
       const files = [...new Set((await Promise.all(paths.map(findTestFiles))).flat())];
       if (files.length === 0)
-        throw new Error(`There is no *.test.yml file in "${paths.join('" or "')}". docs/extending.md shows one.`);
+        throw new Error(
+          `There is no *.test.yml file in "${paths.join('" or "')}". node_modules/stashless/docs/extending.md shows one.`,
+        );
       const project = withManagedFiles(await cli.project({ offline: true }));
       const tally = { passed: 0, failed: 0, unreadable: 0 };
       for (const file of files) {

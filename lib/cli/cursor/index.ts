@@ -1,3 +1,5 @@
+// `stashless cursor`: shows where each polled input has got to, and moves or resets that.
+
 import { type Command, Option } from 'commander';
 import { moveCursor, removeCursor } from '../../runtime/poll/edit.ts';
 import { describeProgress, formatSeconds } from '../../runtime/poll/progress.ts';

@@ -7,6 +7,7 @@ import type { Cli } from '../cli.ts';
 import { print, printJson } from '../print.ts';
 import {
   addCommonOptions,
+  counted,
   grouped,
   progressPrinter,
   type RangeOptions,
@@ -35,9 +36,9 @@ export function define(command: Command, cli: Cli): void {
 
 function describe(report: ReplayReport, options: Options): string[] {
   const { read, present, written, deadLettered, queued, withheld, unfinished, doubts, notes } = report;
-  const documents = (count: number): string => `${grouped(count)} document${count === 1 ? '' : 's'}`;
+  const documents = (count: number): string => counted(count, 'document');
   const lines = [
-    `Read ${grouped(read)} events, and wrote ${documents(written)}. ${grouped(present)} were there already.`,
+    `Read ${counted(read, 'event')}, and wrote ${documents(written)}. ${grouped(present)} ${present === 1 ? 'was' : 'were'} there already.`,
   ];
   if (deadLettered > 0) lines.push(`${documents(deadLettered)} went to the dead letters: ${commandLine('dlq list')}`);
   if (queued > 0) lines.push(`Left ${documents(queued)} to the queue, which still has them.`);

@@ -60,6 +60,11 @@ export function grouped(count: number): string {
   return count.toLocaleString('en-US');
 }
 
+/** Such as "1 event" or "1,500 events". */
+export function counted(count: number, noun: string): string {
+  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
 /** Prints after the first step, and then every few seconds. */
 export function progressPrinter(verb: string): (progress: Progress & { readonly written?: number }) => void {
   const startedAt = Date.now();
@@ -69,8 +74,10 @@ export function progressPrinter(verb: string): (progress: Progress & { readonly 
     printedAt = Date.now();
     const left = formatSeconds(((total - read) * (printedAt - startedAt)) / read / 1000);
     const share =
-      total > read ? ` of ${grouped(total)} events (${Math.floor((100 * read) / total)}%), ${left} left` : ' events';
-    printNotice(`${verb} ${grouped(read)}${share}${written === undefined ? '' : `; wrote ${grouped(written)}`}`);
+      total > read
+        ? `${grouped(read)} of ${grouped(total)} events (${Math.floor((100 * read) / total)}%), ${left} left`
+        : counted(read, 'event');
+    printNotice(`${verb} ${share}${written === undefined ? '' : `; wrote ${grouped(written)}`}`);
   };
 }
 
