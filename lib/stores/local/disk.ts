@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { accessSync, constants, mkdirSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, mkdirSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
 import { open, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { errorCode, makeFolder, namesIn, parseRecord, readText, syncFolder } from './files.ts';
+import { errorCode, makeFolder, namesIn, parseRecord, readText, syncFolder, unlessMissing } from './files.ts';
 import { isRunning, thisProcess } from './owner.ts';
 
 const FORMAT_VERSION = 1;
@@ -63,31 +63,25 @@ export class Disk {
   /**
    * Runs `work`, which must not be asynchronous, while no other process does. The lock is a folder with one file,
    * named for its holder. A folder can be renamed only over an empty one, and a dead holder's file is removed
-   * by name, so two processes that both find it dead cannot both get in.
+   * by name, so two processes that both find it dead cannot both get in. A process keeps its folder between turns,
+   * because making and deleting one takes the file system forty times as long as two renames.
    */
   async locked<T>(work: () => T, signal?: AbortSignal): Promise<T> {
     await this.#prepare();
     const lock = join(this.root, 'lock');
-    const claim = this.#temporaryPath();
-    mkdirSync(claim);
-    try {
-      writeFileSync(join(claim, thisProcess()), '');
-      const deadline = Date.now() + LOCK_WAIT_MILLIS;
-      while (!take(claim, lock)) {
-        if (Date.now() > deadline) {
-          const holder = namesIn(lock)[0]?.split('-')[0];
-          throw new Error(`Process ${holder} has held ${lock} for a minute. Nothing was changed. Resume or end it.`);
-        }
-        await sleep(2, undefined, { signal });
+    const claim = join(this.root, 'tmp', `${thisProcess()}.lock`);
+    const deadline = Date.now() + LOCK_WAIT_MILLIS;
+    while (!take(claim, lock)) {
+      if (Date.now() > deadline) {
+        const holder = namesIn(lock)[0]?.split('-')[0];
+        throw new Error(`Process ${holder} has held ${lock} for a minute. Nothing was changed. Resume or end it.`);
       }
-    } catch (error) {
-      rmSync(claim, { recursive: true, force: true });
-      throw error;
+      await sleep(2, undefined, { signal });
     }
     try {
       return work();
     } finally {
-      rmSync(join(lock, thisProcess()));
+      renameSync(lock, claim);
     }
   }
 
@@ -122,12 +116,8 @@ export class Disk {
     await syncFolder(this.root);
   }
 
-  #temporaryPath(): string {
-    return join(this.root, 'tmp', `${thisProcess()}.${randomUUID()}`);
-  }
-
   async #writeTemporary(content: string | Uint8Array): Promise<string> {
-    const path = this.#temporaryPath();
+    const path = join(this.root, 'tmp', `${thisProcess()}.${randomUUID()}`);
     const handle = await open(path, 'wx');
     try {
       await handle.writeFile(content);
@@ -143,9 +133,14 @@ export class Disk {
 }
 
 function take(claim: string, lock: string): boolean {
+  const name = join(claim, thisProcess());
+  if (!existsSync(name)) {
+    mkdirSync(claim, { recursive: true });
+    writeFileSync(name, '');
+  }
   try {
     // Windows cannot rename over a folder, even an empty one.
-    if (process.platform === 'win32' && namesIn(dirname(lock)).includes('lock')) rmdirSync(lock);
+    if (process.platform === 'win32') unlessMissing(() => rmdirSync(lock));
     renameSync(claim, lock);
     return true;
   } catch (error) {

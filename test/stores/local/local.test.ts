@@ -111,7 +111,7 @@ test("a killed run's messages and lock are free at once", async () => {
   expect(readdirSync(join(path, 'stashless/lock'))).toHaveLength(1);
   const messages = await openLocalStores(path).queue(ORDERED).receive(10, 0);
   expect(messages.map(({ body, receiveCount }) => `${body}×${receiveCount}`)).toEqual(['1×2', '2×2', '3×1']);
-  expect(readdirSync(join(path, 'stashless/tmp'))).toEqual([]);
+  expect(readdirSync(join(path, 'stashless/tmp'))).toEqual([`${thisProcess()}.lock`]);
 });
 
 test.runIf(process.platform === 'linux')('an earlier process with the same pid counts as ended', () => {
