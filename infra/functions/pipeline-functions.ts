@@ -16,7 +16,7 @@ import {
   grantReadObjects,
   grantState,
 } from '../template/grants.ts';
-import { archiveTimeoutSeconds, batching, seconds } from '../template/queues.ts';
+import { ARCHIVE_TIMEOUT_SECONDS, batching, seconds } from '../template/queues.ts';
 import { contentsFor, entriesNamed, manifestOf } from './contents.ts';
 import type { EventSource, FunctionPlan } from './function-plan.ts';
 import { withLinks } from './links.ts';
@@ -163,7 +163,7 @@ function archiveFunction(service: ServicePlan, pipeline: PipelinePlan): Function
   return {
     ...basics(pipeline, 'archive'),
     description: `Stores the messages of the pipeline ${id} that used up their retries as dead letters`,
-    timeoutSeconds: archiveTimeoutSeconds(pipeline),
+    timeoutSeconds: ARCHIVE_TIMEOUT_SECONDS,
     networked: false,
     manifest: manifestOf(
       service,

@@ -10,7 +10,7 @@ import { logicalId, redriveQueueId } from '../names.ts';
 import type { PipelinePlan } from '../plan.ts';
 import { type Resources, tagged } from './cloudformation.ts';
 import { backlogAges, functionMetric, type Metric, ownMetric } from './metrics.ts';
-import { archiveTimeoutSeconds, seconds, visibilitySeconds } from './queues.ts';
+import { ARCHIVE_TIMEOUT_SECONDS, seconds, visibilitySeconds } from './queues.ts';
 import { eventSourceId } from './triggers.ts';
 
 const PERIOD_SECONDS = 300;
@@ -41,7 +41,7 @@ function deliveryAlarms(scope: Scope, pipeline: PipelinePlan): Alarm[] {
   const stage = `--stage ${scope.stage}`;
   const age = seconds(settings.get('deploy.alarms.backlog_age'));
   // SQS leaves a message out of its figure from the third receive, so a failing `archive` must show before that.
-  const redriveAge = Math.min(age, visibilitySeconds(archiveTimeoutSeconds(pipeline)));
+  const redriveAge = Math.min(age, visibilitySeconds(ARCHIVE_TIMEOUT_SECONDS));
   return [
     {
       name: 'DeadLetters',

@@ -24,10 +24,8 @@ export function batching(settings: Settings, queue: { fifo: boolean; own: boolea
   return { size, windowSeconds: Math.max(seconds(settings.get('deploy.batch.window')), size > 10 ? 1 : 0) };
 }
 
-/** For a managed pipeline, `archive` may have to empty the whole queue. */
-export function archiveTimeoutSeconds({ baseline }: PipelinePlan): number {
-  return baseline === undefined ? 60 : 900;
-}
+/** After a long pause, `archive` may have to empty the pipeline's whole queue. */
+export const ARCHIVE_TIMEOUT_SECONDS = 900;
 
 /** What AWS advises: it leaves room for Lambda's own retries of a throttled batch. */
 export function visibilitySeconds(timeoutSeconds: number, windowSeconds = 0): number {
@@ -65,7 +63,7 @@ export function queueResources(scope: Scope, pipeline: PipelinePlan): Resources 
     }),
     [redrive]: queue({
       QueueName: redriveQueueName(scope, pipeline),
-      VisibilityTimeout: visibilitySeconds(archiveTimeoutSeconds(pipeline)),
+      VisibilityTimeout: visibilitySeconds(ARCHIVE_TIMEOUT_SECONDS),
     }),
     [`${main}Policy`]: tlsOnly(main),
     [`${redrive}Policy`]: tlsOnly(redrive),

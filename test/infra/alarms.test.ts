@@ -35,7 +35,7 @@ test('alarms and the dashboard watch what the functions, Lambda and SQS publish'
       own('dead_letters', 0),
       own('not_indexed', 0),
       age(queue, 600),
-      age(redrive, redrive.VisibilityTimeout),
+      age(redrive, 600),
       own('message_age_seconds', 600),
       { ...lambda('poll', 'Errors'), Period: 300, EvaluationPeriods: 3, TreatMissingData: 'breaching' },
       own('cursor_lag_seconds', 3600),
@@ -53,6 +53,13 @@ test('alarms and the dashboard watch what the functions, Lambda and SQS publish'
   ]);
   const bare = await one('deploy: { dashboard: false, alarms.enabled: false }');
   expect([...bare.all('CloudWatch::Alarm'), ...bare.all('CloudWatch::Dashboard')]).toEqual([]);
+});
+
+test('a failing archive shows before its third receive, and it has time to empty a paused queue', async () => {
+  const { all, configurations } = await one('deploy.alarms.backlog_age: 6h');
+  const [, { QueueName, VisibilityTimeout }] = all('SQS::Queue');
+  const alarm = all('CloudWatch::Alarm').find((it) => it.Dimensions[0].Value === QueueName);
+  expect([alarm.Threshold, configurations['orders-archive'].timeout]).toEqual([VisibilityTimeout, 900]);
 });
 
 test.each(['', 'schedule => "@yearly"', 'schedule => "*/6 * * * *"', 'schedule => "* 9-17 * * mon-fri"'])(
