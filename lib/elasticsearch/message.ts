@@ -67,7 +67,7 @@ export function encodeBody(request: Request, level: number): { headers: Record<s
   const plain = request.body;
   let body = Buffer.isBuffer(plain) ? plain : Buffer.from(writeBody(plain));
   if (level > 0 && body.length >= MIN_COMPRESSED) {
-    body = gzipSync(body, { level, chunkSize: Math.max(ZLIB_CHUNK, body.length >> 1) });
+    body = gzipSync(body, { level, chunkSize: Math.max(ZLIB_CHUNK, body.length >> 2) });
     headers['content-encoding'] = 'gzip';
   }
   headers['content-type'] = request.contentType ?? 'application/json';

@@ -34,13 +34,12 @@ export type Bulk = (operations: readonly Operation[], run: OutputRun) => Promise
 export function createBulk({ connection, path, query, meter, readItems }: BulkParts): Bulk {
   const [ownPath, search] = path === undefined ? [] : absolutePath(path).split(/\?(.*)/);
   const ownQuery = Object.fromEntries(new URLSearchParams(search));
-  // A new buffer for each request would set off a full garbage collection every few batches.
-  let spare: Buffer | undefined;
+  // A new buffer for each request would set off a full garbage collection every few batches. Each slice in flight needs its own.
+  const spares: Buffer[] = [];
 
   function takeBuffer(bytes: number): Buffer {
-    const buffer = spare !== undefined && spare.length >= bytes ? spare : Buffer.allocUnsafe(bytes);
-    spare = undefined;
-    return buffer;
+    const spare = spares.pop();
+    return spare !== undefined && spare.length >= bytes ? spare : Buffer.allocUnsafe(bytes);
   }
 
   async function request(lines: Buffer | string, fields: readonly string[], signal: AbortSignal) {
@@ -87,7 +86,7 @@ export function createBulk({ connection, path, query, meter, readItems }: BulkPa
     try {
       const buffer = takeBuffer(mostBytes(operations));
       await post(operations, encode(operations, buffer), run);
-      if (buffer.length <= MAX_SPARE_BYTES) spare = buffer;
+      if (spares.reduce((bytes, it) => bytes + it.length, buffer.length) <= MAX_SPARE_BYTES) spares.push(buffer);
     } catch (error) {
       meter.count('bulk_failures');
       if (!(error instanceof ElasticsearchError)) throw error;
