@@ -7,6 +7,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { openConnection } from '../../lib/elasticsearch/connection.ts';
+import { indexWith, reading } from '../inputs/elasticsearch/engine.ts';
 import { credentials, numbered, openOutput, openProxy, uniqueWord } from '../outputs/elasticsearch/support.ts';
 import { createAuthority, currentStack } from '../stack/index.ts';
 import { folderWith } from '../support/folder.ts';
@@ -249,6 +250,21 @@ describe('a forward proxy', () => {
     expect(requests[0].headers['proxy-authorization']).toBeUndefined();
     await expect(infoFrom(url, { proxy: `http://gate:p%40ss%2Fword@${place}` })).rejects.toThrow(/not trusted/);
     await expect(infoFrom(url, { proxy: place })).rejects.toThrow(/proxy .* answered 407/);
+  });
+
+  test.each([
+    ['cluster.example', '', 'gzip'],
+    ['cluster.example', 'compression_level => 0', undefined],
+    ['127.0.0.1', '', undefined],
+  ])('an input on %s with %j asks for pages in %s', async (host, options, encoding) => {
+    const { port, requests } = await openProxy();
+    const { place } = await startForwardProxy(port);
+    const index = await indexWith({}, [{ n: 1 }]);
+    const poller = await reading(`index => "${index}" proxy => "http://gate:p@ss/word@${place}" ${options}`, {
+      url: `http://${host}:${port}`,
+    });
+    expect((await poller.drain()).events).toHaveLength(1);
+    expect(requests.find(({ path }) => path === '/_search').headers['accept-encoding']).toBe(encoding);
   });
 
   test('takes plain requests by their whole URL', async () => {
