@@ -11,7 +11,7 @@ import { readHeaders, readQuery } from './credentials.ts';
 import { ElasticsearchError } from './errors.ts';
 import { absolutePath, readHosts } from './hosts.ts';
 import { type ClusterInfo, readInfo } from './info.ts';
-import { encodeBody, encodeQuery, type Reply, type Request, readAnswer, readJson } from './message.ts';
+import { type Encoded, encodeBody, encodeQuery, type Reply, type Request, readAnswer, readJson } from './message.ts';
 import { createPool, sniffedAddresses } from './pool.ts';
 import { reviewSettings } from './review.ts';
 import type { ConnectionSettings } from './settings.ts';
@@ -37,8 +37,6 @@ export interface Connection {
   checkHosts(): Promise<Check[]>;
   close(): void;
 }
-
-type Encoded = ReturnType<typeof encodeBody>;
 
 const GATEWAY_STATUSES = [502, 503, 504];
 const LOOPBACK = /\/\/(localhost|127(\.\d+){3}|\[::1\])(:|$)/i;
@@ -133,7 +131,7 @@ export async function createConnection(settings: ConnectionSettings, context: Co
   }
 
   async function route(request: Request): Promise<[reply: Reply<Buffer>, what: string]> {
-    const encoded = encodeBody(request, settings.compression_level ?? 0);
+    const encoded = await encodeBody(request, settings.compression_level ?? 0);
     const call = `${request.method} ${request.path.replace(/\?.*/, '').slice(0, 200)}`;
     const failures: string[] = [];
     const candidates = pool.candidates();

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { gzipSync, unzipSync } from 'node:zlib';
+import { promisify } from 'node:util';
+import { gzip, unzipSync } from 'node:zlib';
 import { parseIfJson, parseJson, stringifyJson } from '../event/json/index.ts';
 import { isFields, type Value } from '../event/value.ts';
 import type { Answer } from '../http/host.ts';
@@ -59,7 +60,13 @@ export function encodeQuery(query: Request['query'] = {}): string {
     .join('&');
 }
 
-export function encodeBody(request: Request, level: number): { headers: Record<string, string>; body?: Buffer } {
+export interface Encoded {
+  readonly headers: Record<string, string>;
+  readonly body?: Buffer;
+}
+
+/** A buffer that is given as the body must stay as it is until this resolves. */
+export async function encodeBody(request: Request, level: number): Promise<Encoded> {
   // Plain media types suit every server, where `compatible-with` suits one major version.
   const headers: Record<string, string> = { accept: request.accept ?? 'application/json' };
   if (level > 0) headers['accept-encoding'] = 'gzip';
@@ -67,7 +74,8 @@ export function encodeBody(request: Request, level: number): { headers: Record<s
   const plain = request.body;
   let body = Buffer.isBuffer(plain) ? plain : Buffer.from(writeBody(plain));
   if (level > 0 && body.length >= MIN_COMPRESSED) {
-    body = gzipSync(body, { level, chunkSize: Math.max(ZLIB_CHUNK, body.length >> 2) });
+    // On another thread, so that the next slice is filtered meanwhile where there is a second core.
+    body = await promisify(gzip)(body, { level, chunkSize: Math.max(ZLIB_CHUNK, body.length >> 2) });
     headers['content-encoding'] = 'gzip';
   }
   headers['content-type'] = request.contentType ?? 'application/json';
