@@ -28,8 +28,8 @@ export interface Origin {
 export class Event {
   /** The identity: the same on every attempt, and different for every other event. */
   readonly id: string;
-  /** Everything but `@metadata`: what an output writes. */
-  readonly fields: Fields;
+  /** Everything but `@metadata`: what an output writes. Only declared, so that `DeferredEvent` can make it a getter. */
+  declare readonly fields: Fields;
   metadata: Fields;
   origin: Origin | undefined = undefined;
   /** A lone one is kept without a list, which each grok of a long row would have to make. */

@@ -35,6 +35,8 @@ export interface Output extends PluginInstance {
    * Other outputs see the same events, so leave them unchanged. Several writes may be under way at once.
    */
   write(events: readonly Event[], run: OutputRun): Promise<readonly Outcome[]>;
+  /** It gains from events whose fields are still text. See `DeferredEvent`. */
+  readonly takesDeferred?: boolean;
   /**
    * One answer for each filtered event, under any of its identities. It changes nothing. An output that has this also
    * does not write an event whose `origin.resent` is set, if that would make a second copy.

@@ -1,4 +1,5 @@
 import { writePath } from '../../event/access.ts';
+import { DeferredEvent } from '../../event/deferred.ts';
 import type { Event } from '../../event/event.ts';
 import { documentId } from '../../event/identity.ts';
 import type { Template } from '../../event/sprintf.ts';
@@ -57,6 +58,8 @@ function indexBuilder(plan: IndexPlan, options: Options, context: PluginContext,
 
   function source(action: Action, event: Event): string {
     if (action === 'delete') return '';
+    const json = action === 'update' || options.parent !== undefined ? undefined : DeferredEvent.jsonOf(event);
+    if (json !== undefined) return `${json}\n`;
     const fields = withParent(fill, options, event);
     return `${toJson(action === 'update' ? update(event, fields) : fields)}\n`;
   }

@@ -1,3 +1,4 @@
+import { DeferredEvent } from '../../event/deferred.ts';
 import type { Event } from '../../event/event.ts';
 import type { Template } from '../../event/sprintf.ts';
 import { type Fields, isFields, type Value, valueToText } from '../../event/value.ts';
@@ -67,7 +68,7 @@ export function createStreamRouter(
 
   return {
     streamOf(event) {
-      const value = routes ? event.fields.data_stream : undefined;
+      const value = routes && streamlessJson(event) === undefined ? event.fields.data_stream : undefined;
       const own = isFields(value) ? value : undefined;
       const type = partOf(own?.type, types, event, 'data_stream_type');
       const dataset = partOf(own?.dataset, datasets, event, 'data_stream_dataset');
@@ -78,6 +79,8 @@ export function createStreamRouter(
       return last;
     },
     source(event, stream) {
+      const json = time === undefined ? streamlessJson(event) : undefined;
+      if (json !== undefined) return syncs ? json.slice(0, -1) + stream.ending : `${json}\n`;
       let { fields } = event;
       if (time !== undefined) fields = { ...fields, '@timestamp': event.get(time) ?? lacksTime(time.text) };
       const own = fields.data_stream;
@@ -87,6 +90,12 @@ export function createStreamRouter(
       return `${toJson({ ...fields, data_stream: synced(own, stream) })}\n`;
     },
   };
+}
+
+/** The unparsed fields of an event that has some, and surely no `data_stream` among them. */
+function streamlessJson(event: Event): string | undefined {
+  const json = DeferredEvent.jsonOf(event);
+  return json?.includes('"') && !json.includes('data_stream') ? json : undefined;
 }
 
 function partText(value: Value | undefined): string | undefined {

@@ -79,6 +79,7 @@ export default defineOutput({
         ordered ||= hasFifoQueue(sources);
         loops.reviewSources(sources);
       },
+      takesDeferred: true,
       write: (events, run) =>
         writeEvents(events, run, { options, context, setup, build, guards, repeats, notices, ordered }),
       holds: createHolds({ plan, options, connection, build, ids, sight }),

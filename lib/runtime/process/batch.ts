@@ -14,10 +14,13 @@
  */
 
 import type { Event } from '../../event/event.ts';
+import type { Pipeline } from '../../pipeline/pipeline.ts';
 import type { ReceivedMessage } from '../../stores/queue.ts';
 import { mapConcurrently } from '../../system/concurrency.ts';
 import { writeDeadLetters } from '../dead-letters/write.ts';
 import { SLICE_BYTES } from '../limits.ts';
+import { deferRecord } from '../message/defer.ts';
+import { decodeRecord } from '../message/record.ts';
 import { CrashIsolation, isRedelivered } from './crashes/index.ts';
 import type { Part } from './crashes/marks.ts';
 import type { Range } from './crashes/narrow.ts';
@@ -154,7 +157,8 @@ export class Batch {
     const hasAllTheTime = this.#slices++ === 0;
     const events: Event[] = [];
     const letters: EntryLetter[] = [];
-    for (const { message, range } of slice) message.unpack(range, events, letters);
+    const decode = onlyCopies(context.pipeline) ? deferRecord : decodeRecord;
+    for (const { message, range } of slice) message.unpack(range, events, letters, decode);
     const unwritten = await writeDeadLetters(letters, context, context.signal);
     for (const { message, index } of unwritten?.letters ?? []) message.owe(index, undefined);
     if (unwritten !== undefined) this.reasons.set('queue', unwritten.reason);
@@ -184,6 +188,10 @@ export class Batch {
       this.#context.log.warn('The state of a retry could not be read or written. Events may be sent twice.', { error });
     }
   }
+}
+
+function onlyCopies({ plugins, outputs }: Pipeline): boolean {
+  return !plugins.some(({ kind }) => kind === 'filter') && outputs.every(({ output }) => output.takesDeferred);
 }
 
 function partsOf(slice: Slice): Part[] {

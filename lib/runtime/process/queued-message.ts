@@ -115,12 +115,12 @@ export class QueuedMessage implements Message {
   }
 
   /** Adds each event of the range that has not ended to one list or the other. */
-  unpack({ from, to, crashes }: Range, events: Event[], letters: EntryLetter[]): void {
+  unpack({ from, to, crashes }: Range, events: Event[], letters: EntryLetter[], decode = decodeRecord): void {
     for (let index = from; index < to; index++) {
       if (this.note.hasEnded(index)) continue;
       const why = crashes >= CRASHES_TO_DEAD_LETTER ? CRASHED : this.#opened.breaches?.get(index);
       try {
-        if (why === undefined) events.push(issueTicket(this.original(index), this, index));
+        if (why === undefined) events.push(issueTicket(decode(this.#opened.records[index] as string), this, index));
         else letters.push(this.#letter(index, why));
       } catch (error) {
         if (!(error instanceof SyntaxError)) throw error;
