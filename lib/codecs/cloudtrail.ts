@@ -2,6 +2,7 @@ import { stringifyJson } from '../event/json/index.ts';
 import { type Fields, isFields } from '../event/value.ts';
 import { type Decoder, defineReadingCodec } from '../plugin/codec.ts';
 import { charsetOption } from './shared/charset.ts';
+import { failureKeeper } from './shared/failure.ts';
 import { MAX_LINE_LENGTH, type Parser, textReaders } from './shared/framing.ts';
 import { jsonParsers } from './shared/json-events.ts';
 import { advance, startNesting } from './shared/json-nesting.ts';
@@ -14,7 +15,7 @@ export default defineReadingCodec({
   name: 'cloudtrail',
   summary: "One event for each record of CloudTrail's log files. For inputs only.",
   details:
-    '`eventTime` becomes `@timestamp`, and `[requestParameters][disableApiTermination]` is always made an object. A file with no `Records`, such as a digest, gives no event. Text that is not JSON is kept in `message` and tagged `_jsonparsefailure`.',
+    '`eventTime` becomes `@timestamp`, and `[requestParameters][disableApiTermination]` is always made an object. A digest file gives no event. Other text with no record, JSON or not, is kept in `message` and tagged `_jsonparsefailure`.',
   example: 'cloudtrail { charset => "UTF-8" }',
   options: { charset: charsetOption },
   differences: [
@@ -22,11 +23,13 @@ export default defineReadingCodec({
       logstash: 'A record that comes alone, as in CloudWatch Logs, is dropped',
       here: 'An object with an `eventTime` is an event',
     },
+    { logstash: 'Other JSON with no `Records` is dropped', here: 'It is kept and tagged, unless it is a digest file' },
     { logstash: 'A damaged file raises an error', here: 'Its whole records are read, and the rest is kept and tagged' },
   ],
   async create({ charset }, context) {
     const open = await textReaders(charset, context);
     const parse = jsonParsers(undefined, context)(false);
+    const fail = failureKeeper('_jsonparsefailure', context);
     let hasWarned = false;
 
     const parseRecord: Parser = (text, events) => {
@@ -43,9 +46,11 @@ export default defineReadingCodec({
         else if (data.Records !== undefined) {
           // Those that `recordDecoder` did not take out, as when files are joined in an array.
           for (const record of [data.Records ?? []].flat()) parseRecord(stringifyJson(record), events);
+        } else if (data.digestStartTime === undefined) {
+          events.push(fail(stringifyJson(data), 'is JSON with no Records and no eventTime'));
         } else if (!hasWarned) {
           hasWarned = true;
-          context.log.warn('Some input is JSON with no Records, as a digest file is. It gives no event.');
+          context.log.warn('Some input is a digest file of CloudTrail. It has no Records, and gives no event.');
         }
       }
     };

@@ -142,7 +142,9 @@ describe('cloudtrail', () => {
     ['files in an array', '[{"Records":[{"a":1}]},{"Records":[{"eventTime":"t"}]}]', [{ a: 1 }, { '@timestamp': 't' }]],
     ['a list far from its key', `{"Records":${' '.repeat(200)}[{"a":1},7]}`, [{ a: 1 }, failed('7', 'json')]],
     ['a record in place of the list', '{"Records":{"a":1}}', [{ a: 1 }]],
-    ['a file with none', '{"Records":[]}{"Records":null}', []],
+    ['a file with none', '{"Records":[]}{"Records":null}{"digestStartTime":"t"}', []],
+    ['other JSON', '{"detail":{"eventTime":"t"}}', [failed('{"detail":{"eventTime":"t"}}', 'json')]],
+    ['other JSON among files', '[{"n":1.0},{"Records":[{"a":1}]}]', [failed('{"n":1.0}', 'json'), { a: 1 }]],
   ])('loses no record of %s', async (_, text, events) => expect(await decode('cloudtrail', text)).toEqual(events));
 
   test('takes a record that comes alone, and keeps other text', async () => {
