@@ -10,7 +10,7 @@ import { type OptionDeclarations, type OptionEntry, OptionError } from '../plugi
 import { substitute } from '../settings/substitute.ts';
 import type { Meter } from '../telemetry/meter.ts';
 import { adviseOnAbsent } from './absent.ts';
-import { codecNode, codecsInHashes } from './codec-option.ts';
+import { codecNode, codecsInHashes, signatureOf } from './codec-option.ts';
 import { commonOptions, commonUnsupported } from './common.ts';
 import { type Creation, createInstance } from './create.ts';
 import { type References, watchReferences } from './malformed.ts';
@@ -146,11 +146,13 @@ export async function buildPlugin<Instance>(
   };
 
   const codecs = new Map<string, Codec | undefined>();
+  let codecSignature: string | undefined;
   for (const option of Object.keys(declared).filter(isCodec)) {
     const codec = codecNode(written, option, textOf(option) ?? declared[option]?.default, node, report);
     if (codec === undefined && (!written.has(option) || unset.has(option))) continue;
     const built = codec && (await buildPlugin<Codec>(loading, 'codec', codec, { use, meter: base.meter }));
     codecs.set(option, requireInstance(built, loading));
+    if (built && codec && option === 'codec') codecSignature = signatureOf(codec, request.variables.environment);
   }
   for (const [option, codec] of codecsInHashes(written, declared, node)) {
     const built = await buildPlugin<Codec>(loading, 'codec', codec, { use, meter: base.meter });
@@ -162,7 +164,7 @@ export async function buildPlugin<Instance>(
     written,
     declared,
     unset,
-    base,
+    base: { ...base, codecSignature },
     report,
     testsDifferences: request.testsDifferences === true,
     canCreate: names.isSound && ![...codecs.values()].includes(undefined),

@@ -1,7 +1,9 @@
+import { digest } from '../event/identity.ts';
 import type { EntryNode, PluginNode } from '../language/syntax.ts';
 import type { OptionDeclarations } from '../plugin/option.ts';
+import { substitute } from '../settings/substitute.ts';
 import type { Finding } from './problems.ts';
-import { rawValue, type WrittenOptions } from './raw-values.ts';
+import { groupOptions, rawValue, textsIn, type WrittenOptions } from './raw-values.ts';
 
 /** `name` is the option's text or its default, which counts unless the codec is written with braces. */
 export function codecNode(
@@ -29,6 +31,15 @@ export function codecNode(
   if (value?.kind === 'plugin') return value;
   if (typeof name !== 'string' || value?.kind === 'hash') return undefined;
   return { kind: 'plugin', name, options: [], position: value?.position ?? owner.position, length: 0 };
+}
+
+/** Inputs store this, so it must never change. No secret goes into it. */
+export function signatureOf(codec: PluginNode, environment: (name: string) => string | undefined): string {
+  const fill = (text: string): string => substitute(text, environment).text;
+  const options = [...groupOptions(codec)]
+    .filter(([name]) => name !== 'id' && name !== 'enable_metric')
+    .map(([name, entries]) => JSON.stringify([name, ...textsIn(rawValue(entries, fill))]));
+  return digest(codec.name, ...options.sort());
 }
 
 /** The codecs that are named in options of the type `hash(string, codec)`, each with its option. They take no options. */

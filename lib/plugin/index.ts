@@ -65,6 +65,8 @@ export interface PluginContext {
   readonly ordered: boolean;
   /** Resolved from the plugin, the pipeline and the settings. */
   readonly ecs: EcsMode;
+  /** A digest of its `codec` and that codec's options. An event's position means nothing under another. */
+  readonly codecSignature?: string;
   readonly log: Logger;
   readonly meter: Meter;
   /** Whether the pipeline wrote this option, a common one included. */

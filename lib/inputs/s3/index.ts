@@ -64,8 +64,8 @@ export default defineInput({
     const backups = given.backup_to_bucket === bucket.name ? given.backup_add_prefix : undefined;
     const floor = firstFloor(given.sincedb_path, context);
     const source = `s3://${bucket.name}/${queue === undefined ? prefix : ''}`;
-    const { log, ordered } = context;
-    const reading = { bucket, codec, log, ordered, dispose: disposerOf(bucket, given) };
+    const { log, ordered, codecSignature } = context;
+    const reading = { bucket, codec, codecSignature, log, ordered, dispose: disposerOf(bucket, given) };
     const shape = { hasProperties: given.include_object_properties, usesEcs: context.ecs !== 'disabled' };
     let hasWarned = false;
 

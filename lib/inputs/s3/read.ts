@@ -4,6 +4,7 @@ import type { Fields } from '../../event/value.ts';
 import type { Codec } from '../../plugin/codec.ts';
 import type { PollRun } from '../../plugin/input.ts';
 import type { Bucket, OpenedObject } from '../../stores/aws/bucket/index.ts';
+import type { Logger } from '../../telemetry/logger.ts';
 import { type Content, contentOf, UnreadableObject } from './content.ts';
 import { type EventOptions, eventMaker } from './events.ts';
 import type { Bookmark, Pending } from './state.ts';
@@ -19,7 +20,9 @@ import type { Bookmark, Pending } from './state.ts';
 export interface Reader extends EventOptions {
   readonly bucket: Bucket;
   readonly codec: Codec;
+  readonly codecSignature: string | undefined;
   readonly run: PollRun;
+  readonly log: Logger;
   /** Called whenever an object's `sent` has moved. */
   progressed(): Promise<void>;
 }
@@ -32,6 +35,7 @@ const LINE_FEED = 10;
 
 /** False if it had to stop before the end. */
 export async function readObject(object: Pending, reader: Reader): Promise<boolean> {
+  adoptCodec(object, reader);
   const { bookmark } = object;
   // One byte early, since S3 refuses a range that starts at the end.
   const wanted = bookmark === undefined || bookmark.isCompressed ? 0 : bookmark.offset - 1;
@@ -47,6 +51,21 @@ export async function readObject(object: Pending, reader: Reader): Promise<boole
   }
 }
 
+/**
+ * Another codec counts other events, so the object is read from its start. It gets new identities too, or its first
+ * events would pass for duplicates of those that the old codec gave.
+ */
+function adoptCodec(object: Pending, { codecSignature, bucket, log }: Reader): void {
+  const { key, sent, codec = codecSignature } = object;
+  object.codec = codecSignature;
+  if (codec === codecSignature || sent === undefined) return;
+  log.warn(
+    `The codec has changed, so s3://${bucket.name}/${key} is read again from its start. ` +
+      `The ${sent} events that the old codec made of it are delivered too.`,
+  );
+  Object.assign(object, { sent: undefined, bookmark: undefined, isRestarted: true });
+}
+
 async function sendContent(
   object: Pending,
   opened: OpenedObject,
@@ -56,7 +75,9 @@ async function sendContent(
 ): Promise<boolean> {
   const { run, bucket } = reader;
   const { bookmark: start, sent = 0 } = object;
-  const maker = eventMaker(run.identify(bucket.name, object.key, opened.version ?? opened.etag), opened, reader);
+  const restart = object.isRestarted ? [object.codec ?? ''] : [];
+  const identity = run.identify(bucket.name, object.key, opened.version ?? opened.etag, ...restart);
+  const maker = eventMaker(identity, opened, reader);
   const decoder = reader.codec.decoder('stream');
   let [offset, position] = [from, start?.events ?? 0];
   let batch: Event[] = [];

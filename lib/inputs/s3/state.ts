@@ -29,6 +29,10 @@ export interface Pending {
   /** How many of its events are queued. */
   sent?: number;
   bookmark?: Bookmark;
+  /** The signature of the codec by which those two count. Without it, they are taken to fit any. */
+  codec?: string;
+  /** It was begun again for a change of codec, so that signature is part of its events' identities. */
+  isRestarted?: true;
   /** All its events are queued, so only its backup and deletion are left. */
   isQueued?: true;
   /** Polls in a row that began on it and ended with no progress and no error. */

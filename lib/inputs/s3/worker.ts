@@ -1,6 +1,5 @@
 import type { Fields } from '../../event/value.ts';
 import { mapConcurrently } from '../../system/concurrency.ts';
-import type { Logger } from '../../telemetry/logger.ts';
 import { UnreadableObject } from './content.ts';
 import type { Dispose } from './dispose.ts';
 import { asUnreadable, isGone } from './failures.ts';
@@ -17,7 +16,6 @@ export interface WorkerOptions extends Omit<Reader, 'progressed'> {
   readonly state: State;
   readonly dispose: Dispose | undefined;
   readonly ordered: boolean;
-  readonly log: Logger;
 }
 
 /** Takes each of the state's pending objects to an end: queued and disposed of, or a dead letter. */

@@ -138,6 +138,30 @@ test.each([
   expect(shown(pieces) === shown(whole)).toBe(true);
 });
 
+test.each([
+  ['half read', 'multiline { pattern => "0 " negate => true what => previous }', 'line', true],
+  ['in a dead letter', 'line { delimiter => "0 " }', 'line', true],
+  [
+    'half read',
+    `line { charset => 'UTF-8' delimiter => "\n" }`,
+    'line { delimiter => "\n" charset => "UTF-8" }',
+    false,
+  ],
+])('an object that is %s when %s becomes %s is read afresh: %s', async (where, before, after, isAfresh) => {
+  const bucket = await createBucket({ big: LONG.join('\n') });
+  const s3 = await faultyS3((request) => isArchived && isGet(request, 'big') && [403, 'InvalidObjectState']);
+  let isArchived = false;
+  const old = await reading(bucket, `${s3.option} codec => ${before}`);
+  await old.poll({ pages: 1 });
+  isArchived = where === 'in a dead letter';
+  if (isArchived) await old.drain();
+  const it = await reading(bucket, `codec => ${after}`, { stores: old.stores });
+  await (isArchived ? it.redrive() : it.drain({ pages: 1 }));
+  expect(messagesOf({ events: it.sent }).join() === LONG.slice(isAfresh ? 0 : old.sent.length).join()).toBe(true);
+  const all = [...old.sent, ...it.sent];
+  expect([old.sent.length > 0, new Set(all.map(({ id }) => id)).size]).toEqual([true, all.length]);
+});
+
 test('a connection that breaks, or a queue that refuses, is an outage, after which nothing is sent twice', async () => {
   const bucket = await createBucket({ big: LONG.join('\n'), packed: gzipSync(LONG.join('\n')) });
   const uncut = new Set(['big', 'packed']);
@@ -245,6 +269,15 @@ test('version 1 of the state is read on from, under identities that never change
   const { events } = await it.drain();
   expect(messagesOf({ events })).toEqual(['three']);
   expect(events[0].id).toBe(`${identifier(record)(bucket.name, 'a.log', state.pending[0].etag)}.2.`);
+
+  const restarted = JSON.parse(readFileSync(new URL('fixtures/restarted-v1.json', import.meta.url), 'utf8'));
+  await updateRecord(it.stores, await readRecord(it.stores, known.address), (last) => ({
+    ...last,
+    state: { ...state, pending: [restarted] },
+  }));
+  expect((await it.drain()).events.map(({ id }) => id)).toEqual([
+    `${identifier(record)(bucket.name, 'a.log', restarted.etag, restarted.codec)}.2.`,
+  ]);
 
   await updateRecord(it.stores, await readRecord(it.stores, known.address), (last) => ({
     ...last,
