@@ -35,7 +35,9 @@ interface ItemParts {
   aliasLost(): void;
 }
 
-export function noTemplate(target: string): Outcome {
+type Refused = Extract<Outcome, { status: 'dead-letter' }>;
+
+export function noTemplate(target: string): Refused {
   const reason =
     `${target} is not a data stream, and no index template would make it one. Nothing was written and no index ` +
     'was created. Add a template that matches it and has "data_stream": {}, or set data_stream => false.';
@@ -77,13 +79,11 @@ export function readingItems({ options, notices, ids, readAccepted, aliasLost }:
     }
     if (status === 404 && detail.includes('require_alias')) aliasLost();
     else if (typeof status === 'number' && permanent.has(status) && !NO_ROOM_FOR_SHARDS.test(detail)) {
-      const outcome = NO_STREAM.test(detail) ? noTemplate(target) : undefined;
-      notices.tally(
-        'refused, and go to the dead letters',
-        type,
-        outcome?.status === 'dead-letter' ? outcome.reason : reason,
-      );
-      return outcome ?? { status: 'dead-letter', code: type, reason };
+      const letter: Refused = NO_STREAM.test(detail)
+        ? noTemplate(target)
+        : { status: 'dead-letter', code: type, reason };
+      notices.tally('refused, and go to the dead letters', type, letter.reason, letter.code);
+      return letter;
     }
     if (!retried.has(operation)) notices.tally('failed for now, and will be tried again', type, reason);
     retried.add(operation);

@@ -5,8 +5,11 @@ import type { Options } from './options.ts';
 export interface Notices {
   /** Warns the first time that this topic comes up. */
   once(topic: string, message: string): void;
-  /** Counts one more event of which `what` is true. `type` is what `silence_errors_in_log` lists. */
-  tally(what: string, type: string, example: string): void;
+  /**
+   * Counts one more event of which `what` is true. `type` is what `silence_errors_in_log` lists. The line shows it,
+   * unless the event's dead letter has another `code`.
+   */
+  tally(what: string, type: string, example: string, code?: string): void;
   /** Logs one line for each thing that was tallied since the last call. */
   report(): void;
 }
@@ -20,11 +23,11 @@ export function createNotices(log: Logger, options: Options): Notices {
       if (!told.has(topic)) log.warn(message);
       told.add(topic);
     },
-    tally(what, type, example) {
+    tally(what, type, example, code = type) {
       if (silent.has(type)) return;
-      const entry = tallies.get(`${what} (${type})`) ?? { count: 0, example };
+      const entry = tallies.get(`${what} (${code})`) ?? { count: 0, example };
       entry.count++;
-      tallies.set(`${what} (${type})`, entry);
+      tallies.set(`${what} (${code})`, entry);
     },
     report() {
       for (const [what, { count, example }] of tallies) log.warn(`${count} event(s) ${what}. ${example}`);

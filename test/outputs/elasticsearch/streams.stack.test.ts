@@ -83,6 +83,8 @@ test.each(['8.19.21', '8.12.2'])('on %s, a name that no template makes a stream 
   const [missing, index, good] = await output.write(newEvents(streams.map((data_stream) => ({ data_stream }))));
   expect([missing.code, index.code, good.status]).toEqual(['not_a_data_stream', 'not_a_data_stream', 'delivered']);
   expect(missing.reason).toContain(`${type}-generic-default is not a data stream, and no index template`);
+  if (version === '8.19.21')
+    expect(output.logs.join()).toContain('2 event(s) refused, and go to the dead letters (not_a_data_stream)');
   expect(await resolve(type)).toEqual({ indices: [], aliases: [], data_streams: [] });
   expect(await admin.count(`${plain}-generic-default`)).toBe(0);
   expect(output.bulks()[0].url.includes('require_data_stream')).toBe(version === '8.19.21');
