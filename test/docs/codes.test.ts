@@ -4,7 +4,8 @@ import { globSync } from 'tinyglobby';
 import { expect, test } from 'vitest';
 import { pages, ROOT } from './blocks.ts';
 
-const CODE = /(?:\bcode: |\breject\(|new (?:DeadLetterError|UnreadableMessage|UnreadableObject)\(\s*)'([a-z_]+)'/g;
+const CODE =
+  /(?:\bcode: |\berror: \{ type: |\breject\(|new (?:DeadLetterError|UnreadableMessage|UnreadableObject)\(\s*)'([a-z_]+)'/g;
 
 test('each dead-letter code in the source has its remedy in the docs', () => {
   const files = globSync('lib/{inputs,outputs,pipeline,runtime,management}/**/*.ts', { cwd: ROOT });
@@ -12,6 +13,6 @@ test('each dead-letter code in the source has its remedy in the docs', () => {
     Array.from(readFileSync(join(ROOT, file), 'utf8').matchAll(CODE), (it) => it[1]),
   );
   const { text } = pages.find(({ page }) => page === 'docs/troubleshooting.md');
-  expect(codes).toContain('retries_exhausted');
+  expect(codes).toEqual(expect.arrayContaining(['retries_exhausted', 'document_too_large']));
   expect(codes.filter((code) => !text.includes(`\`${code}\``))).toEqual([]);
 });
