@@ -10,10 +10,11 @@ import type { Instance, Report } from './lambda.ts';
 
 const ROOT = JSON.stringify({ cluster_uuid: 'sink', version: { number: '9.3.0' } });
 
-/** With the fields that the output asks for. */
-const CREATED = JSON.stringify({
-  create: { _index: '.ds-logs-generic-default-2024.03.05-000001', result: 'created', status: 201 },
-});
+/** A bulk item with the fields that the output asks for. All of a request's documents go to its first one's stream. */
+function created(body: Buffer): string {
+  const stream = JSON.parse(body.toString('utf8', 0, body.indexOf(10))).create._index;
+  return JSON.stringify({ create: { _index: `.ds-${stream}-2024.03.05-000001`, result: 'created', status: 201 } });
+}
 
 const FOUND = JSON.stringify({ status: 200, hits: { total: { value: 1 }, hits: [{ _source: { name: 'found' } }] } });
 
@@ -42,7 +43,7 @@ export async function startSink({ bulkMillis = 0, searchMillis = 0 } = {}) {
     if (isSearch) return response.end(`{"responses":[${Array(count).fill(FOUND)}]}`);
     bodies.push(body);
     received += count;
-    response.end(`{"errors":false,"items":[${Array(count).fill(CREATED)}]}`);
+    response.end(`{"errors":false,"items":[${Array(count).fill(created(body))}]}`);
   });
   server.keepAliveTimeout = 120_000;
   await once(server.listen(0, '127.0.0.1'), 'listening');

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -9,13 +9,15 @@ import { compared, type Section } from '../measure.ts';
 import { scratchFolder } from '../scratch.ts';
 import { createSource } from './poll.ts';
 
-const CLI = join(import.meta.dirname, '..', '..', '..', 'lib', 'cli', 'main.ts');
+const ROOT = join(import.meta.dirname, '..', '..', '..');
+const CLI = join(ROOT, 'dist', 'cli.js');
 const PAGES = 1200;
 const SIZE = 10;
 const LATENCY_MILLIS = 100;
 
 /** Documents a second in `run --once`, from a cluster that takes its time over each request. */
 export async function backfill(): Promise<Section> {
+  execFileSync(process.execPath, [join(ROOT, 'scripts', 'build.js')]);
   const { username, password } = currentStack();
   await using source = await createSource();
   await adminClient().load(source.index, times(PAGES * SIZE, accessEvent));

@@ -51,11 +51,11 @@ export async function copy(): Promise<Section> {
   const connection = `hosts => "${proxy.url}" user => "${username}" password => "${password}"`;
   const url = Object.assign(new URL(proxy.url), { username, password }).href;
 
-  const own = (options: string) => (target: string) => [
+  const own = (target: string) => [
     ...profileFlags(),
     ...[join(ROOT, 'dist', 'cli.js'), 'run', '--once', '--log.level', 'warn', '-e'],
     `input { elasticsearch { ${connection} index => "${source.index}" } }
-     output { elasticsearch { ${connection} index => "${target}" ${options} } }`,
+     output { elasticsearch { ${connection} index => "${target}" } }`,
   ];
   const peer = (target: string) => [
     ...[elasticdump, `--input=${url}${source.index}`, `--output=${url}${target}`],
@@ -68,16 +68,12 @@ export async function copy(): Promise<Section> {
     ['the same, 30 ms on each request', 30],
   ] as const) {
     proxy.latencyMillis = latencyMillis;
-    const [usual, uncompressed, theirs] = await interleave(
-      { warmUp: latencyMillis === 0 ? 1 : 0, rounds: 5 },
-      () => timeCopy(own('')),
-      () => timeCopy(own('compression_level => 0')),
+    const seconds = await interleave(
+      { warmUp: latencyMillis === 0 ? 1 : 0, rounds: 3 },
+      () => timeCopy(own),
       () => timeCopy(peer),
     );
-    results.push(
-      compared(work, [usual, theirs], 's', { atMost: 1 }),
-      compared('the same, with requests uncompressed as its are', [uncompressed, theirs], 's'),
-    );
+    results.push(compared(work, seconds, 's', { atMost: 1 }));
   }
   return { results };
 }
