@@ -9,6 +9,7 @@ import type { Meter } from '../../telemetry/meter.ts';
 import type { Item } from './accepted.ts';
 import type { ReadItems } from './items.ts';
 import { type Operation, toJson } from './operation.ts';
+import { parseBulkReply } from './reply.ts';
 
 const MAX_REQUEST_BYTES = 20 * 1024 * 1024;
 /** More than its fixed text takes. */
@@ -48,7 +49,7 @@ export function createBulk({ connection, path, query, meter, readItems }: BulkPa
     const client = await connection.client();
     return client.bulk(
       { ...query, operations: writtenLines(lines) },
-      { querystring, context: { path: ownPath }, meta: true, signal },
+      { querystring, context: { path: ownPath, parse: parseBulkReply }, meta: true, signal },
     );
   }
 
