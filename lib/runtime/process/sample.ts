@@ -1,10 +1,13 @@
 import type { Event } from '../../event/event.ts';
+import { sizeOf } from '../../event/lazy-copy.ts';
 import { eventJson } from '../../event/shown.ts';
 import type { LoadedOutput } from '../../pipeline/pipeline.ts';
 import { SAMPLE_SIZE, type SampleOffer } from '../../telemetry/sample.ts';
 import { type Owed, type Ticket, ticketOf } from './ticket.ts';
 
 const MAX_PARTS = 10;
+/** An offer keeps its event in memory, and ten of the largest would fill the function. */
+const MAX_SIZE = 1024 * 1024;
 
 /** Keeps hold of what becomes of a slice's first events. The work does not grow with the slice. */
 export class SliceSample {
@@ -12,7 +15,9 @@ export class SliceSample {
   readonly #routes: [output: string, events: readonly Event[]][] = [];
 
   constructor(events: readonly Event[]) {
-    for (const ticket of events.slice(0, SAMPLE_SIZE).map(ticketOf)) {
+    for (const event of events.slice(0, SAMPLE_SIZE)) {
+      if (sizeOf(event.fields, MAX_SIZE) + sizeOf(event.metadata, MAX_SIZE) >= MAX_SIZE) break;
+      const ticket = ticketOf(event);
       if (!ticket.message.envelope.filtered) this.#parts.set(ticket, { events: [], isCut: false, owed: [] });
     }
   }

@@ -21,5 +21,6 @@ test('a reply gives each of its items, whether or not they are alike', async () 
 
 test('a reply that is cut short anywhere is not JSON', () => {
   const bytes = Buffer.from(JSON.stringify({ errors: false, items: [CREATED, CREATED, CREATED] }));
-  for (let end = 1; end < bytes.length; end++) expect(() => parseBulkReply(bytes.subarray(0, end))).toThrow(SyntaxError);
+  for (let end = 1; end < bytes.length; end++)
+    expect(() => parseBulkReply(bytes.subarray(0, end))).toThrow(SyntaxError);
 });

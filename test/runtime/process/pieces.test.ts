@@ -95,3 +95,13 @@ test('thousands of copies of a large event fit in a small heap', { timeout: 300_
     own: [1500, 1500 * 1500],
   });
 });
+
+test('an event of a megabyte or more is not kept at hand for tail', async () => {
+  const it = await rig();
+  for (const [n, length] of [1_100_000, 10].entries()) {
+    await it.send(eventsFrom([{ n, text: 'x'.repeat(length) }]));
+    await it.drain();
+  }
+  const samples = it.options.meter.drain().offers.map((offer) => JSON.parse(offer().before).n);
+  expect([it.got(), samples]).toEqual([[0, 1], [1]]);
+});
