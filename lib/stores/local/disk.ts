@@ -108,7 +108,9 @@ export class Disk {
     await makeFolder(temporary);
     accessSync(temporary, constants.W_OK);
     for (const name of namesIn(temporary)) {
-      if (!isRunning(name.split('.')[0] as string)) await rm(join(temporary, name), { recursive: true, force: true });
+      if (isRunning(name.split('.')[0] as string)) continue;
+      // Another user's, as after a command under sudo, cannot be removed, and is in nobody's way.
+      await rm(join(temporary, name), { recursive: true, force: true }).catch(() => {});
     }
     if (this.#checked) return;
     const staged = await this.#writeTemporary(`${JSON.stringify({ version: FORMAT_VERSION })}\n`);
