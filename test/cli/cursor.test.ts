@@ -50,6 +50,29 @@ test('show, set and reset', async () => {
   ]);
 });
 
+test('show gives the progress of partitions, and the time left only while they move', async () => {
+  const { poll, cursor, stores } = await project(['']);
+  await poll();
+  async function shownWith(running: number, at: number) {
+    const lease = { token: 'a', expiresAt: Date.now() + 600_000 };
+    const all = [{}, ...[0, 1, 2].map((n) => ({ state: {}, lease: n < running ? lease : undefined }))];
+    await updateRecord(stores, (await listRecords(stores, 'main'))[0], (record) => ({
+      ...record,
+      run: { ...record.run, status: 'open', progress: { done: 30_000, total: 120_000, perSecond: 1000, at } },
+      partitions: { all, rest: {}, at, readBefore: 0 },
+    }));
+    return (await cursor('show')).stdout.split('\n').filter((line) => /^(progress|partitions) /.test(line));
+  }
+  expect(await shownWith(2, Date.now())).toEqual([
+    'progress    30,000 of 120,000 documents (25%), 1,000 a second, 1m 30s left',
+    'partitions  1 of 4 finished, 2 being read',
+  ]);
+  expect(await shownWith(0, Date.now() - 3_600_000)).toEqual([
+    'progress    30,000 of 120,000 documents (25%)',
+    'partitions  1 of 4 finished, 0 being read',
+  ]);
+});
+
 test('in a terminal a rewind or a skip asks what is meant, and changes nothing without an answer', async () => {
   const { poll, cwd, shown } = await project(['']);
   await poll();

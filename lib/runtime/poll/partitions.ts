@@ -6,7 +6,7 @@ import { leave } from './due.ts';
 import { acquireLease, isHeld, type Lease, type Seat } from './lease.ts';
 import { describeProgress, REPORT_MILLIS } from './progress.ts';
 import { endPoll, pollUnder } from './read.ts';
-import { type InputRecord, type Run, readRecord, resending, type StoredRecord } from './record.ts';
+import { type InputRecord, type LastPoll, type Run, readRecord, resending, type StoredRecord } from './record.ts';
 import { lagSeconds } from './report.ts';
 import type { PollRequest, PollResult } from './request.ts';
 
@@ -126,10 +126,15 @@ async function readOne(request: PollRequest, millisLeft: () => number): Promise<
     const next = withRead(changePartition(record, index, { state: isFinished ? undefined : state }), read - counted);
     const run = ending.mayResend ? resending(next.run as Run) : next.run;
     const lastPoll = { ...ending.lastPoll, outcome: isFinished ? 'unfinished' : outcome } as const;
-    return leave({ ...next, run }, lastPoll, 'open', ending.reason);
+    return leave({ ...next, run }, reported(record.lastPoll, lastPoll), 'open', ending.reason);
   });
   if (outcome === 'failed' && result.outcome !== 'fenced') throw ending.failure;
   return result;
+}
+
+/** Only a poll that began after a failure shows it to be over, and not one that read another partition meanwhile. */
+function reported(other: LastPoll | undefined, own: LastPoll): LastPoll {
+  return own.outcome !== 'failed' && other?.outcome === 'failed' && other.endedAt > own.startedAt ? other : own;
 }
 
 /** Of all the readers, the one whose save is the first of a period logs. */

@@ -1,5 +1,5 @@
 import * as fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { cursor } from '../../../lib/inputs/elasticsearch/cursor/index.ts';
 import { moveCursor, restartCursor } from '../../../lib/runtime/poll/edit.ts';
 import { listRecords, setPaused } from '../../../lib/runtime/poll/record.ts';
@@ -154,6 +154,19 @@ test('partitions are reported, paused, held back by the backlog, moved and fence
   expect((await storedOf(moved)).record.partitions.all).toHaveLength(4);
   expect((await moved.poll({ afterSend: setting })).outcome).toBe('fenced');
   expect(numbers(await moved.drain())).toEqual(range(TOTAL - 5, TOTAL));
+});
+
+test("a partition's failure is not hidden by those that were read beside it", async () => {
+  const poller = await reading(`${paged('dsl', await source(undefined, 1), 20)} ${TRACKED} partitions => 4`);
+  const report = async () => (await listCursors(poller.stores, 'main'))[0];
+  async function afterSend([first]) {
+    if (first.fields.n < 100) throw new Error('refused');
+    await vi.waitFor(async () => expect((await report()).lastError).toBeDefined(), 30_000);
+  }
+  await expect(poller.poll({ afterSend })).rejects.toThrow('refused');
+  expect(await report()).toMatchObject({ status: 'failed', lastPoll: { outcome: 'failed' } });
+  await poller.poll({ pages: 1 });
+  expect((await report()).status).toBe('unfinished');
 });
 
 test('an edit of a query with no cursor drops its partitions, and the new query is read whole', async () => {
