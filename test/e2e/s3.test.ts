@@ -1,4 +1,4 @@
-import { appendFileSync, chmodSync, readdirSync } from 'node:fs';
+import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { GetQueueUrlCommand, SetQueueAttributesCommand } from '@aws-sdk/client-sqs';
@@ -7,8 +7,8 @@ import { listLetters } from '../../lib/runtime/dead-letters/read.ts';
 import { queueName } from '../../lib/stores/names.ts';
 import { adminClient, currentStack, sqsClient, startProxy, uniqueName } from '../stack/index.ts';
 import { createBucket, numberedLines } from '../support/bucket.ts';
-import { folderWith } from '../support/folder.ts';
 import { eventually, lintTemplate, serviceFolder } from './deployed.ts';
+import { planKills } from './kills.ts';
 
 const FULL_SIZE = process.env.STASHLESS_FULL_SIZE === '1';
 const [LINES, KILLS] = FULL_SIZE ? [200_000, 3] : [12_000, 1];
@@ -16,29 +16,12 @@ const timeout = FULL_SIZE ? 1_200_000 : 400_000;
 const MAIN = { id: 'main', ordered: false };
 const service = serviceFolder();
 
-/** Loaded into each function. For each file in `kills`, one kills itself just as a request of that kind succeeds. */
-const killer = (kills: string) => `
-  const { readdirSync, unlinkSync } = require('node:fs');
-  let successes = 0;
-  require('node:diagnostics_channel').subscribe('http.client.response.finish', ({ request, response }) => {
-    const isSend = String(request.getHeader('x-amz-target')).endsWith('SendMessageBatch');
-    const kind = isSend ? 'poll' : request.path.includes('/_bulk') ? 'process' : undefined;
-    if (kind === undefined || response.statusCode !== 200 || ++successes < 2) return;
-    const name = readdirSync(${JSON.stringify(kills)}).find((it) => it.startsWith(kind));
-    if (name === undefined) return;
-    try { unlinkSync(${JSON.stringify(kills)} + '/' + name); } catch { return; }
-    process.kill(process.pid, 'SIGKILL');
-  });`;
-
 test('lines arrive exactly once, through repeated notifications, kills and an outage', { timeout }, async () => {
   const { username, password, aws } = currentStack();
   const [notified, listed, archive] = [await createBucket(), await createBucket(), await createBucket()];
   const queue = await notified.notify();
   const dataset = uniqueName('lines');
-  const names = ['poll', 'process'].flatMap((kind) => Array.from({ length: KILLS }, (_, n) => `${kind}-${n}`));
-  const kills = folderWith(Object.fromEntries(names.map((name) => [name, ''])));
-  const hooks = folderWith({ 'killer.cjs': killer(kills) });
-  for (const folder of [kills, hooks]) chmodSync(folder, 0o777);
+  const kills = planKills({ poll: KILLS, process: KILLS });
   // The outage lasts until some event has been refused more often than one invocation tries.
   let refusals = 0;
   await using proxy = await startProxy({
@@ -65,7 +48,7 @@ test('lines arrive exactly once, through repeated notifications, kills and an ou
       ],
     },
   };
-  service.configure({ environment: { NODE_OPTIONS: `--require ${join(hooks, 'killer.cjs')}` } });
+  service.configure({ environment: kills.environment });
   appendFileSync(join(service.cwd, 'serverless.yml'), `\nresources: ${JSON.stringify({ Resources: { Writer } })}\n`);
   service.write({
     'stashless.yml': JSON.stringify({
@@ -134,7 +117,7 @@ test('lines arrive exactly once, through repeated notifications, kills and an ou
   if (FULL_SIZE) console.log({ indexed: indexed.length, refusals, bulks: proxy.count('/_bulk') });
   expect(indexed).toHaveLength(LINES);
   expect(indexed.sort().join() === Object.values(lines).flat().sort().join()).toBe(true);
-  expect([readdirSync(kills), await listLetters(service.stores.objects)]).toEqual([[], []]);
+  expect([kills.left(), await listLetters(service.stores.objects)]).toEqual([[], []]);
   expect(await listed.keys()).toEqual(['done/in/listed', 'done/in/small']);
 
   const keys = await archive.keys();
