@@ -3,12 +3,13 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { cached } from '../../stack/cache.ts';
-import { adminClient, childEnvironment, currentStack, startProxy } from '../../stack/index.ts';
+import { adminClient, basicAuth, childEnvironment, currentStack, startProxy } from '../../stack/index.ts';
 import { runTool } from '../../stack/tools.ts';
 import { accessEvent, times } from '../events.ts';
 import { profileFlags } from '../lambda.ts';
 import { compared, interleave, type Result, type Section } from '../measure.ts';
 import { scratchFolder } from '../scratch.ts';
+import { packageBaseline } from '../service.ts';
 import { createSource } from './poll.ts';
 
 const ROOT = join(import.meta.dirname, '..', '..', '..');
@@ -24,13 +25,13 @@ async function installElasticdump(): Promise<string> {
 }
 
 /** Seconds from the command's start to its end. Each copy goes to a new index, which indexes no field. */
-async function timeCopy(argumentsFor: (target: string) => string[]): Promise<number> {
+async function timeCopy(argumentsFor: (target: string) => string[], env = {}): Promise<number> {
   const admin = adminClient();
   await using target = await createSource();
   const started = performance.now();
   const child = spawn(process.execPath, argumentsFor(target.index), {
     cwd: scratchFolder({ 'stashless.yml': 'api.enabled: false' }),
-    env: childEnvironment(),
+    env: childEnvironment(env),
     stdio: ['ignore', 'inherit', 'inherit'],
   });
   assert.deepEqual(await once(child, 'exit'), [0, null]);
@@ -61,6 +62,7 @@ export async function copy(): Promise<Section> {
     ...[elasticdump, `--input=${url}${source.index}`, `--output=${url}${target}`],
     ...['--type=data', '--limit=5000', '--concurrency=4', '--quiet'],
   ];
+  const bare = await packageBaseline('copy', { ES_HOSTS: proxy.url, ES_AUTHORIZATION: basicAuth(currentStack()) });
 
   const results: Result[] = [];
   for (const [work, latencyMillis] of [
@@ -68,12 +70,16 @@ export async function copy(): Promise<Section> {
     ['the same, 30 ms on each request', 30],
   ] as const) {
     proxy.latencyMillis = latencyMillis;
-    const seconds = await interleave(
+    const [ours, theirs, floor] = await interleave(
       { warmUp: latencyMillis === 0 ? 1 : 0, rounds: 3 },
       () => timeCopy(own),
       () => timeCopy(peer),
+      () => timeCopy((target) => [bare.file, source.index, target], bare.env),
     );
-    results.push(compared(work, seconds, 's', { atMost: 1 }));
+    results.push(
+      compared(work, [ours, theirs], 's', { atMost: 1 }),
+      compared('floor: a bare loop', [floor, theirs], 's'),
+    );
   }
   return { results };
 }
