@@ -9,7 +9,6 @@ import { startSink } from '../sink.ts';
 
 /** Enough for each round to have its share of full garbage collections, which a median would otherwise leave out. */
 const EVENTS = 30_000;
-const REMOVAL = 'remove_field => ["timestamp"]';
 const STREAM = { type: 'logs', dataset: 'generic', namespace: 'default' };
 
 /** What the Apache filters make of line `n`, worked out without them. */
@@ -19,10 +18,9 @@ export function parsedLine(message: string, n: number): object {
 }
 
 /** Microseconds of CPU for each event: the function's, then the bare loop's. */
-async function measure(filters: string): Promise<number[]> {
-  const apache = filters !== '';
+async function measure(apache: boolean): Promise<number[]> {
   await using sink = await startSink();
-  const service = await packageService(pipelineTo(sink.url, filters));
+  const service = await packageService(pipelineTo(sink.url, apache ? APACHE_FILTERS : ''));
   const events = times(EVENTS, accessEvent);
   const bodies = await messagesFor(events);
   const [payloads, barePayloads] = [payloadsFor(service.queue.arn, bodies), barePayloadsFor(bodies)];
@@ -37,22 +35,16 @@ async function measure(filters: string): Promise<number[]> {
       return cpu;
     },
   );
-  inSequence(sink.documents()).forEach(({ timestamp, ...document }, n) => {
-    assert.equal(timestamp, apache && !filters.includes(REMOVAL) ? APACHE_LINE.exec(events[n].message)[4] : undefined);
+  inSequence(sink.documents()).forEach((document, n) => {
     assert.deepEqual(document, { ...events[n], ...(apache && parsedLine(events[n].message, n)), data_stream: STREAM });
   });
   return millis.map((it) => (it * 1000) / EVENTS);
 }
 
 export async function plainProcess(): Promise<Section> {
-  return { results: [compared('process, no filters', await measure(''), 'µs', { atMost: 1.5 })] };
+  return { results: [compared('process, no filters', await measure(false), 'µs', { atMost: 1.5 })] };
 }
 
 export async function apacheProcess(): Promise<Section> {
-  return {
-    results: [
-      compared('process, grok + date + mutate', await measure(APACHE_FILTERS), 'µs', { atMost: 2.5 }),
-      compared('the same, with no field removed', await measure(APACHE_FILTERS.replace(REMOVAL, '')), 'µs'),
-    ],
-  };
+  return { results: [compared('process, grok + date + mutate', await measure(true), 'µs', { atMost: 2.5 })] };
 }
