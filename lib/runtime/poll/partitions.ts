@@ -21,12 +21,13 @@ export async function readPartitions(request: PollRequest, ownMillisLeft: () => 
   // Readers in one process end together, so that all are started again together.
   let stopped: PollResult['outcome'] | undefined;
   const millisLeft = (): number => (stopped === undefined ? ownMillisLeft() : 0);
+  const began = Date.now();
   let read = 0;
 
   async function reader(): Promise<void> {
     try {
       while (millisLeft() > 0) {
-        const result = await readOne(request, millisLeft);
+        const result = await readOne(request, millisLeft, began);
         if (result === undefined) return;
         read += result.read;
         if (result.outcome !== 'finished') stopped ??= result.outcome;
@@ -96,7 +97,7 @@ async function takePartition(request: PollRequest): Promise<{ lease: Lease; inde
 }
 
 /** Undefined if none is free. */
-async function readOne(request: PollRequest, millisLeft: () => number): Promise<PollResult | undefined> {
+async function readOne(request: PollRequest, millisLeft: () => number, began: number): Promise<PollResult | undefined> {
   const taken = await takePartition(request);
   if (taken === undefined) return undefined;
   const { lease, index } = taken;
@@ -126,15 +127,15 @@ async function readOne(request: PollRequest, millisLeft: () => number): Promise<
     const next = withRead(changePartition(record, index, { state: isFinished ? undefined : state }), read - counted);
     const run = ending.mayResend ? resending(next.run as Run) : next.run;
     const lastPoll = { ...ending.lastPoll, outcome: isFinished ? 'unfinished' : outcome } as const;
-    return leave({ ...next, run }, reported(record.lastPoll, lastPoll), 'open', ending.reason);
+    return leave({ ...next, run }, reported(record.lastPoll, lastPoll, began), 'open', ending.reason);
   });
   if (outcome === 'failed' && result.outcome !== 'fenced') throw ending.failure;
   return result;
 }
 
 /** Only a poll that began after a failure shows it to be over, and not one that read another partition meanwhile. */
-function reported(other: LastPoll | undefined, own: LastPoll): LastPoll {
-  return own.outcome !== 'failed' && other?.outcome === 'failed' && other.endedAt > own.startedAt ? other : own;
+function reported(other: LastPoll | undefined, own: LastPoll, began: number): LastPoll {
+  return own.outcome !== 'failed' && other?.outcome === 'failed' && other.endedAt > began ? other : own;
 }
 
 /** Of all the readers, the one whose save is the first of a period logs. */
