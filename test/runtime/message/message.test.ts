@@ -133,7 +133,10 @@ describe('sizes', () => {
     await it.drain();
     const [letter] = await it.letters();
     expect([it.got(), letter.code, letter.lines[0].includes(json().slice(0, -1))]).toEqual([[1], code, true]);
-    expect(await it.redrive()).toMatchObject({ letters: 0, kept: [{ why: letter.reason }] });
+    expect(await it.redrive()).toMatchObject({
+      letters: 0,
+      kept: [{ why: `${letter.reason} To deliver this one, cut it down with --filter.` }],
+    });
   });
 
   test('nothing is sent for no events', async () => {

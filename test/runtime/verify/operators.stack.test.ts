@@ -15,6 +15,14 @@ const step = fc.oneof(
   fc.record({ does: fc.constantFrom('delete', 'fill gaps', 'replay'), at: place }),
 );
 
+/** Only the newest three indices are asked for what is not searchable yet. Real rollovers leave the others time to refresh. */
+async function rollOver(site) {
+  const { status } = await site.rollOver();
+  if (status !== 200) return;
+  const [{ backing_indices: indices }] = (await site.admin.get(`/_resolve/index/${site.target}`)).data_streams;
+  for (const name of indices.toSorted().slice(0, -3)) await site.admin.refresh(name);
+}
+
 test('no sequence of commands, rollovers and crashes loses a document, or doubles one unasked', async () => {
   const property = fc.asyncProperty(fc.array(step, { minLength: 14, maxLength: 20 }), async (steps) => {
     const site = await createSite();
@@ -30,7 +38,7 @@ test('no sequence of commands, rollovers and crashes loses a document, or double
       if (it.does === 'add') await site.add(it.count);
       else if (it.does === 'poll') await site.poll(it.crashAt);
       else if (it.does === 'deliver') await site.deliver(it);
-      else if (it.does === 'roll over') await site.rollOver();
+      else if (it.does === 'roll over') await rollOver(site);
       else if (it.does === 'replay') await site.replay({ from: timeOf(n), until: timeOf(n + 9) });
       else if (it.does === 'delete') {
         deleted.add(n);
